@@ -23,7 +23,7 @@ import psutil
 
 from ssmc.pipeline.folder import Folder
 from ssmc.pipeline.status import Status
-from ssmc.sampling.jobs import warm_up
+from ssmc.sampling.warm_up import warm_up
 
 SSMC = [sys.executable, "-m", "ssmc"]
 STEPS = ("simulate", "assemble", "plot", "report")

@@ -2,10 +2,8 @@
 
 import json
 import operator
-import platform
 from collections.abc import Mapping
 from functools import reduce
-from importlib import metadata
 
 import numpy as np
 import xarray as xr
@@ -16,6 +14,7 @@ from ssmc.analysis.catalogue import FORMAT_VERSION, attributes
 from ssmc.analysis.concerns import Concerns
 from ssmc.analysis.groups import Group, coordinate
 from ssmc.analysis.run_results import Values
+from ssmc.analysis.versions import versions
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 from ssmc.sampling.entries import unpack
@@ -23,11 +22,8 @@ from ssmc.sampling.estimates import UNDEFINED
 from ssmc.sampling.ledger import Fetch, PointLedger, extra_tasks
 from ssmc.sampling.progress import RunProgress
 from ssmc.sampling.sampler_check import DEPTHS
-from ssmc.sampling.version import kernel_version
 from ssmc.study import Study
 from ssmc.tables.grid import HISTOGRAM_EDGES
-
-LIBRARIES = ("ssmc", "numpy", "scipy", "numba", "llvmlite", "xarray", "zarr", "dask", "snakemake")
 
 Index = tuple[int, ...]
 
@@ -130,15 +126,13 @@ class _Assembly:
             coordinates["optical_depth"] = coordinate("optical_depth", DEPTHS)
         coordinates |= {name: coordinate(name, values) for name, values in labels.items()}
         resolved = study.resolved()
-        versions = {name: metadata.version(name) for name in LIBRARIES}
-        versions |= {"python": platform.python_version(), "kernel": kernel_version()}
         attrs = {
             "format_version": FORMAT_VERSION,
             "name": study.name,
             "seed": self.settings.seed,
             "study": json.dumps(resolved),
             "material": json.dumps(resolved["material"]),
-            "versions": json.dumps(versions),
+            "versions": json.dumps(versions()),
             "warnings": json.dumps([*study.warnings, *self.concerns.sentences()]),
         }
         return xr.Dataset(self.exact.variables(self.hall), coordinates, attrs)

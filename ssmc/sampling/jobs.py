@@ -1,41 +1,18 @@
 """Carry out a job, on a worker."""
 
 from dataclasses import asdict
-from functools import cache
-from threading import Lock
 from typing import Any
 
-from filelock import FileLock
-
-from ssmc.kernel.jit import cache_folder
-from ssmc.physics.material import Material
-from ssmc.physics.point import Point
 from ssmc.sampling.batch import run_batch, run_transient_batch
 from ssmc.sampling.entries import pack
-from ssmc.sampling.flights import Flights, flights_of_run, record, record_flights
+from ssmc.sampling.flights import Flights, flights_of_run, record
 from ssmc.sampling.pilot import make_plan
 from ssmc.sampling.progress import RunProgress
 from ssmc.sampling.run import JOB_STEPS, Plan, Run
 from ssmc.sampling.sampler_check import FLIGHTS, TRAJECTORIES, check_sampler
 from ssmc.sampling.tasks import Job, Task
+from ssmc.sampling.warm_up import warm_up
 from ssmc.tables.model import Model, build_model
-
-_WARMING = Lock()
-
-
-@cache
-def _compile() -> None:
-    material = Material.model_validate(
-        {"valleys": {"a": {"mass": 1}}, "mechanisms": {"a": {"kind": "constant", "rate": "1 /ps"}}}
-    )
-    with FileLock(cache_folder() / "compiling.lock"):
-        record_flights(Point(material, 0.0), trajectories=1, flights=1, seed=0)
-
-
-def warm_up() -> None:
-    """Compile the kernel or load it, once for all the processes of a node."""
-    with _WARMING:
-        _compile()
 
 
 def _flights_to_check(model: Model, run: Run, plan: Plan) -> Flights:
