@@ -127,7 +127,13 @@ class Results:
 
     def coordinate(self, name: str) -> np.ndarray:
         if name not in self._read:
-            self._read[name] = np.asarray(self._array(name)[...])
+            array = self._array(name)
+            values = np.asarray(array[...])
+            if array.attrs.get("dtype") == "bool":  # some versions of xarray store it as int8
+                values = values.astype(bool)
+            elif values.dtype.kind == "T":  # few functions take this kind of text in NumPy 2.0
+                values = values.astype(object)
+            self._read[name] = values
         return self._read[name]
 
     def __contains__(self, name: str) -> bool:

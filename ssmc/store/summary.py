@@ -1,6 +1,8 @@
 """The results as a table with a row a point: for spreadsheets, and for the terminal."""
 
 import csv
+import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +39,12 @@ USUAL = {
     "diffusion_longitudinal": ("D∥ (cm²/s)", 1e4),
     "hall_factor": ("Hall factor", 1),
 }
+# How our own sentences are spelled in the file
+_ASCII = str.maketrans(
+    {"Γ": "Gamma", "×": "x", "±": "+/-", "≥": ">=", "≤": "<=", "∥": "||", "√": "sqrt", "µ": "u"}
+    | dict(zip("−–“”’", '--""\'', strict=True))
+)
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
 
 
 def _axes(tree: Any) -> list[str]:
@@ -54,6 +62,11 @@ def _as_text(value: Any) -> Any:
     return f"'{value}" if is_formula else value
 
 
+def _spelled(sentence: str) -> str:
+    sentence = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)}", sentence)
+    return sentence.translate(_ASCII)
+
+
 def write_summary(tree: xr.DataTree, path: Path) -> None:
     """In the store's units, which the header names."""
     points, columns = tree["converged"].size, {}
@@ -63,19 +76,26 @@ def write_summary(tree: xr.DataTree, path: Path) -> None:
         return f"{array.name}{label and ' ' + label}{f' ({units})' * (units != '1')}"
 
     for axis in _axes(tree):
-        columns[heading(tree[axis])] = _axis_column(tree, axis)
+        columns[heading(tree[axis])] = _axis_column(tree, axis).tolist()
     names = [*(name + suffix for name in MEASURED for suffix in ("", "_stderr")), *FACTS]
     arrays: list[Any] = [tree[name] for name in names if name in tree.data_vars]
     if "gamma" in tree.children:
-        arrays += [tree["gamma"][name] for name in ("safe_gamma", "verdict")]
+        runs = tree.children["gamma"].dataset
+        arrays += [runs[n] for n in ("safe_gamma", "verdict", "unsafe_gamma") if n in runs]
+    if "undefined" in tree.data_vars and (tree.dataset["undefined"] != "").any():
+        arrays.append(tree["undefined"])
     for array in arrays:
         own = array.dims[len(_axes(tree)) :]
         labels = array[own[0]].values if own else [""]
         for label, column in zip(labels, array.values.reshape(points, -1).T, strict=True):
-            columns[heading(array, label)] = column
-    with open(path, "w", newline="", encoding="utf-8") as file:
-        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
-        csv.writer(file).writerows([map(_as_text, row) for row in (columns, *rows)])
+            cells = [_spelled(c) if isinstance(c, str) else c for c in column.tolist()]
+            columns[heading(array, label)] = cells
+    table, rows = io.StringIO(), zip(*columns.values(), strict=True)
+    csv.writer(table).writerows([map(_as_text, row) for row in (columns, *rows)])
+    # Excel needs a byte-order mark to read more than ASCII, but Python's `csv` would take the mark
+    # for part of the first heading. So there is one only if the study's own names need it.
+    text = table.getvalue()
+    Path(path).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
 
 
 def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[str]]]:

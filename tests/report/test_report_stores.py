@@ -1,0 +1,65 @@
+"""The report and the summary, of stores that other versions wrote and for other programs."""
+
+import codecs
+import csv
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import zarr
+
+from ssmc.report.figures import draw_figures
+from ssmc.report.page import write_report
+from ssmc.store import write_summary
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_flags_that_xarray_stored_as_int8_give_the_same_page(swept, tmp_path):
+    troubled = swept("troubled")
+    store = shutil.copytree(troubled.store, tmp_path / "results.zarr")
+    root = zarr.open_group(store, mode="r+", use_consolidated=False)
+    arrays = [(n, a) for n, a in root.members(max_depth=None) if isinstance(a, zarr.Array)]
+    for name, array in arrays:
+        if array.dtype == bool:
+            root.create_array(
+                name,
+                data=array[...].astype(np.int8),
+                attributes={**array.attrs, "dtype": "bool"},
+                dimension_names=array.metadata.dimension_names,
+                overwrite=True,
+            )
+    zarr.consolidate_metadata(store)
+    assert zarr.open_group(store, mode="r")["gamma/steady"].dtype == np.int8
+    expected = troubled.report()
+    write_report(store, expected.with_name("figures"), tmp_path / "report.html")
+    assert (tmp_path / "report.html").read_bytes() == expected.read_bytes()
+
+
+def test_a_store_of_the_first_release_gets_its_report(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parents[1] / "results/format-1.zip") as archive:
+        archive.extractall(tmp_path)
+    store = min(tmp_path.rglob("zarr.json"), key=lambda path: len(path.parts)).parent
+    draw_figures(store, tmp_path / "figures")
+    write_report(store, tmp_path / "figures", tmp_path / "report.html")
+    assert 'id="gamma_verdicts"' in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_the_summary_is_ascii_whatever_our_sentences_say(swept, tmp_path):
+    tree = swept("troubled").tree.copy(deep=True)
+    tree["gamma/verdict"].values[0, 0, 0] = "Γ = 2×10¹⁴ s⁻¹ is within ±1%"
+    write_summary(tree, tmp_path / "summary.csv")
+    with open(tmp_path / "summary.csv", encoding="ascii", newline="") as file:
+        first = next(csv.DictReader(file))
+    assert float(first["field (V/m)"]) == 2e5
+    assert first["verdict constant"] == "Gamma = 2x10^14 s^-1 is within +/-1%"
+
+
+def test_the_users_own_names_are_kept_and_marked_as_utf8(swept, tmp_path):
+    tree = swept("gaas").tree.copy()
+    tree.dataset = tree.to_dataset().assign_coords(valley=["Γ", *tree["valley"].values[1:]])
+    write_summary(tree, tmp_path / "summary.csv")
+    assert (tmp_path / "summary.csv").read_bytes().startswith(codecs.BOM_UTF8)
+    assert {"field (V/m)", "valley_occupancy Γ"} <= set(pd.read_csv(tmp_path / "summary.csv"))
