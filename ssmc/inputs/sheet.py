@@ -36,6 +36,7 @@ class Sheet:
     columns: list[tuple[str, ...]]
     delimiter: str
     decimal: str | None
+    code_page: str | None = None  # if it was guessed
 
     def error(self, row: int | None, column: int | None, problem: str, cure: str) -> InputError:
         """An error at a row of data (or else the header), in a column."""
@@ -182,7 +183,7 @@ def _find_header(above: list[_Row], delimiter: str, file: str) -> tuple[int, int
 def read_sheet(path: Path, encoding: str | None = None, decimal: str | None = None) -> Sheet:
     """Read a table. Titles, comments, blank rows and notes below it are passed over."""
     file = str(path)
-    text, _ = read_text(path, encoding)
+    text, code_page = read_text(path, encoding)
     try:
         delimiter = _find_delimiter(text, file)
         rows = list(_rows(text, delimiter))
@@ -205,4 +206,5 @@ def read_sheet(path: Path, encoding: str | None = None, decimal: str | None = No
         cells[width:] = []
         cells += [""] * (width - len(cells))
     columns = list(zip(*(cells for _, cells in rows), strict=True))
-    return Sheet(file, header_line, headers, [row[0] for row in rows], columns, delimiter, decimal)
+    lines = [line for line, _ in rows]
+    return Sheet(file, header_line, headers, lines, columns, delimiter, decimal, code_page)

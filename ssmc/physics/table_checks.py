@@ -11,6 +11,7 @@ from ssmc.physics.mechanisms.base import Channel, Host, Mechanism
 from ssmc.physics.mechanisms.given import CrossSection, GivenRate, Tabulated
 
 BALANCE_TOLERANCE = 0.02  # above the error of interpolating a sound table
+LATE_START = 0.25  # eV: a table that starts this high may hold absolute energies
 
 
 def table_warnings(mechanisms: Mapping[str, Mechanism], hosts: Sequence[Host]) -> list[str]:
@@ -29,12 +30,21 @@ def table_warnings(mechanisms: Mapping[str, Mechanism], hosts: Sequence[Host]) -
 
 def _range_warnings(name: str, table: Tabulated, host: Host) -> list[str]:
     found = []
-    if table.rates[0] and table.energies[0] > 0.05 * thermal_energy(host.temperature):
-        found.append(
-            f"The table of {name!r} starts at {table.energies[0]:.3g} eV, and its first rate is "
-            "used below that. Add rows down to 0 eV."
-        )
+    start = table.energies[0]
     threshold = -host.kinetic_change(table.energy_change, table.to)
+    is_extended = table.rates[0] and start > 0.05 * thermal_energy(host.temperature)
+    # A first rate of zero marks a threshold, which may lie somewhat above the energy that is lost.
+    if is_extended or start > 2 * max(threshold, 0) + LATE_START:
+        found.append(
+            f"The table of {name!r} starts at {start:.3g} eV, and its first rate is used below "
+            "that. If its energies do not count from the valley's bottom, name the band edge"
+            + (
+                f", such as `band_edge: {start:.10g} eV`"
+                if start > LATE_START
+                else " with `band_edge`"
+            )
+            + ". If they do, add rows down to 0 eV."
+        )
     if np.array(table.rates)[np.array(table.energies) < 0.98 * threshold].any():
         found.append(
             f"The table of {name!r} has rates below its threshold of {threshold:.4g} eV, where no "

@@ -55,11 +55,13 @@ class Draft:
 
     data: dict[str, Any]
     layers: tuple[_Layer, ...]  # each before the one that it extends
+    table_notes: tuple[str, ...] = ()
 
     @property
     def warnings(self) -> list[str]:
         """About the files that were read."""
-        return [warning for layer in self.layers for warning in layer.document.warnings]
+        found = [warning for layer in self.layers for warning in layer.document.warnings]
+        return [*found, *self.table_notes]
 
     def locate(self, error: InputError) -> InputError:
         """`error`, placed in the file that says the most about its key."""
@@ -131,10 +133,9 @@ def _with_files_found(data: dict[str, Any], folder: Path) -> dict[str, Any]:
     return data | {"mechanisms": mechanisms}
 
 
-def _with_tables(data: dict[str, Any]) -> dict[str, Any]:
+def _with_tables(data: dict[str, Any], files: RateFiles) -> dict[str, Any]:
     if (mechanisms := as_mapping(data.get("mechanisms"))) is None:
         return data
-    files = RateFiles()
     options = list(TableSource.model_fields)
     for name, mechanism in mechanisms.items():
         if not isinstance(mechanism, Mapping):
@@ -145,6 +146,9 @@ def _with_tables(data: dict[str, Any]) -> dict[str, Any]:
             given = with_valid_keys(mechanism, [*_MECHANISMS["tabulated"].model_fields, *options])
             source = {option: given.pop(option) for option in options if option in given}
             is_inline = "energies" in given or "rates" in given
+            if source and is_inline and "file" not in source:
+                cure = "Remove it. Inline, give eV from the valley's bottom, and rates in 1/s."
+                raise InputError("this applies to a file only", cure, key=next(iter(source)))
             if source and is_inline:
                 problem = "the table is given twice: inline and as a file"
                 raise InputError(problem, "Keep one of them.", key=next(iter(source)))
@@ -166,8 +170,9 @@ def read_material(source: Any, document: Document, key: Key = ()) -> Draft:
         data = merged(data, layer.data)
     if name:
         data = {"name": name} | data
+    files = RateFiles()
     try:
-        return Draft(_with_tables(data), tuple(layers))
+        return Draft(_with_tables(data, files), tuple(layers), tuple(files.notes))
     except InputError as error:
         raise Draft(data, tuple(layers)).locate(error) from None
 

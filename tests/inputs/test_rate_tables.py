@@ -74,7 +74,11 @@ def test_a_step_keeps_both_rows_in_either_order(read):
         ("energy (eV);ac (1/s)\n0,5;1\n1.5;2", "line 2.*decimal comma, but '1.5' on line 3"),
         (HEAD + "0,0\n0,25,1500", "line 3.*more numbers than the 2 columns"),
         ("energy,ac (1/s)\n0,0\n1,1", "line 1.*no unit.*energy_unit"),
-        ("energy (eV),ac (ps)\n0,0\n1,1", "line 1.*wrong dimension"),
+        ("energy (eV),ac (cm)\n0,0\n1,1", "line 1.*wrong dimension"),
+        ("energy (eV),ac (ps)\n0,0\n1,1", "line 2.*'0' is no lifetime.*blank: skip"),
+        ("energy (eV),ac (s)\n0,0\n1,1e12", "line 1.*look like rates"),
+        ("energy (eV),ac (meV)\n0,0\n1,1", "line 1.*'linewidth: im-sigma' or 'linewidth: full'"),
+        (HEAD + "-4.05,0\n-3,1", "line 2.*negative.*'band_edge: -4.05 eV'"),
         ("energy (eV),acc (1/s)\n0,0\n1,1", "no column 'ac'. Did you mean 'acc'"),
         ("energy (eV),ac (1/s),AC (THz)\n0,0,0\n1,1,1", "2 columns are called 'ac'"),
         ("a (eV),b (eV),ac (1/s)\n0,0,0\n1,1,1", "which column is the energy"),
@@ -87,8 +91,7 @@ def test_a_step_keeps_both_rows_in_either_order(read):
         (HEAD + "#DIV/0!,0\n1,5\n2,6", "line 2.*not a number"),
         (HEAD + "0,0\n1,5\n#N/A,#N/A", "line 4.*not a number"),
         (HEAD + "0,0\n1,5\nTotal,5", "line 4.*not a number"),
-        (HEAD + "1,5\n0,0\n1,6", "line 4.*another rate on line 2"),
-        (HEAD + "0,0\n1,5\n1,6\n1,7", "another rate"),
+        (HEAD + "1,5\n1,6\n1,7", "one energy only"),
     ],
 )
 def test_the_message_names_the_cause(read, content, words):
@@ -119,4 +122,4 @@ def test_a_long_table_keeps_every_row_and_resolves_without_its_file(tmp_path):
     np.testing.assert_allclose([other.energies, other.rates], expected, rtol=1e-11)
     assert any("detailed balance" in warning for warning in study.warnings)
     (folder / "é.csv").unlink()
-    assert load_study(study.resolved()) == study
+    assert list(load_study(study.resolved()).points()) == list(study.points())
