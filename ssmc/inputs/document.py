@@ -15,6 +15,7 @@ from typing import Any
 import yaml
 
 from ssmc.inputs.errors import InputError, Key, fold, shown
+from ssmc.inputs.list_units import lift_unit, with_unit
 from ssmc.inputs.text import read_text
 
 __all__ = ["Document", "read_document"]
@@ -22,6 +23,7 @@ __all__ = ["Document", "read_document"]
 MAX_VALUES = 2_000_000
 MAX_ALIASED_VALUES = 100_000
 MAX_DEPTH = 32
+MAX_LIST_UNITS = 100  # each costs one more reading of the file
 
 _PARSER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
@@ -30,7 +32,7 @@ _DECIMAL = re.compile(r"-?[0-9]+\.[0-9]+")
 _PLAIN_TAGS = {None, "!"} | {
     f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "null", "seq", "map")
 }
-_FOREIGN_WORD = re.compile(r"[^\0-\x7f]{3,}|\ufffd")  # rare in the languages of the usual code page
+_QUANTITY = re.compile(r"[+\-−–]?[\d.][ -~µμ°℃Å×·²³¹−–]*")
 _SURROGATE_PAIR = re.compile(r"(?i)(?<!\\)\\ud[89ab][\da-f]{2}\\ud[c-f][\da-f]{2}")
 _TIGHT_COMMA = re.compile(r"(?<![\w.])([+-]?\d+),(\d[^,\]}]*)")
 
@@ -60,13 +62,16 @@ class Document:
             key = _folded(error.key)
             starts = (key[:n] for n in range(len(key), 0, -1))
             error.line = next((self.lines[start] for start in starts if start in self.lines), None)
+            if not error.problem.isascii():  # it may quote a garbled name
+                error.cure = " ".join([error.cure, *self.warnings]).strip()
         return error
 
 
 class _Builder:
     """Turns one stream of parser events into data."""
 
-    def __init__(self, text: str, file: str) -> None:
+    def __init__(self, text: str, file: str, units: dict[tuple[int, int], str]) -> None:
+        self.units = units  # by the line and column after the bracket that each follows
         self.events: Iterator[Any] = yaml.parse(text, _PARSER)
         self.file = file
         self.lines: dict[Key, int] = {}
@@ -122,7 +127,7 @@ class _Builder:
             raise self.error(event, key, problem, "Use fewer nested aliases.")
         return value
 
-    def sequence(self, start: Any, key: Key) -> list[Any]:
+    def sequence(self, start: Any, key: Key) -> Any:
         items: list[Any] = []
         events: list[Any] = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
@@ -133,9 +138,10 @@ class _Builder:
                 events.append(event)
         if start.flow_style:
             self.check_commas(events, key, in_list=True)
+            return self.closed(items, event, key)
         return items
 
-    def mapping(self, start: Any, key: Key) -> dict[str, Any]:
+    def mapping(self, start: Any, key: Key) -> Any:
         entries: dict[str, Any] = {}
         merged: dict[str, Any] = {}
         previous = None
@@ -161,7 +167,18 @@ class _Builder:
                     raise self.error(event, key, "<< merges mappings only", "Alias a mapping.")
                 merged = source | merged
         own = {fold(name) for name in entries}
-        return {name: value for name, value in merged.items() if fold(name) not in own} | entries
+        entries = {name: item for name, item in merged.items() if fold(name) not in own} | entries
+        return self.closed(entries, event, key) if start.flow_style else entries
+
+    def closed(self, value: Any, end: Any, key: Key) -> Any:
+        """`value`, with the unit that follows its closing bracket, if one does."""
+        unit = self.units.get((end.end_mark.line, end.end_mark.column))
+        if not unit:
+            return value
+        try:
+            return with_unit(value, unit)
+        except InputError as error:
+            raise self.error(end, key, error.problem, error.cure) from None
 
     def check_commas(self, events: list[Any], key: Key, *, in_list: bool) -> None:
         """Refuse `[0,5 kV/cm]` and `[0,5, 1,5]`, where YAML splits what may be one number."""
@@ -209,9 +226,41 @@ def _syntax_error(error: yaml.YAMLError, text: str, file: str) -> InputError:
         cure = "Indent with spaces, not tabs."
     elif "\\" in written and '"' in written:
         cure = "Put a path with backslashes in single quotes."
+    elif re.search(r"\d\] *[\d.(*]", written):
+        cure = "Only a unit may follow a list. Give each value its own factor and unit."
     else:
         cure = "Check the indentation, brackets and quotes, and put a space after each colon."
     return InputError(problem, cure, file=file, line=line)
+
+
+def _parse(text: str, file: str) -> tuple[Any, dict[Key, int]]:
+    """The data and its lines. Units are lifted out only where YAML fails, so valid YAML is safe."""
+    units: dict[tuple[int, int], str] = {}
+    while True:
+        builder = _Builder(text, file, units)
+        try:
+            return builder.document(), builder.lines
+        except yaml.YAMLError as error:
+            if not (lifted := lift_unit(text, error)):
+                raise _syntax_error(error, text, file) from None
+        text, place, unit = lifted
+        units[place] = unit
+        if len(units) > MAX_LIST_UNITS:
+            problem = f"more than the limit of {MAX_LIST_UNITS} lists are followed by a unit"
+            raise InputError(problem, "Give each value its unit.", file=file, line=place[0] + 1)
+
+
+def _words(value: Any, key: str = "") -> Iterator[str]:
+    """Every key and text but the quantities, in which a garbled unit is refused."""
+    if isinstance(value, dict):
+        for name, item in value.items():
+            yield name
+            yield from _words(item, name)
+    elif isinstance(value, list):
+        for item in value:
+            yield from _words(item)
+    elif isinstance(value, str) and (fold(key) == "name" or not _QUANTITY.fullmatch(value)):
+        yield value
 
 
 def read_document(path: Path) -> Document:
@@ -220,18 +269,14 @@ def read_document(path: Path) -> Document:
     text = re.sub(r"(?m)^```\w* *$", "", text)  # left over from copying a page of Markdown
     if path.suffix.lower() == ".json":  # YAML knows no escaped surrogate pairs
         text = _SURROGATE_PAIR.sub(lambda pair: json.loads(f'"{pair[0]}"'), text)
-    builder = _Builder(text, str(path))
-    try:
-        data = builder.document()
-    except yaml.YAMLError as error:
-        raise _syntax_error(error, text, str(path)) from None
+    data, lines = _parse(text, str(path))
     if not isinstance(data, dict):
         problem = "the file is empty" if data is None else f"expected keys, found {shown(data)}"
         raise InputError(problem, "Write lines of the form 'key: value'.", file=str(path))
     warnings = []
-    if guessed and (word := _FOREIGN_WORD.search(re.sub(r"(?m)(^|\s)#.*", "", text))):
+    if guessed and (word := next((word for word in _words(data) if not word.isascii()), None)):
         warnings.append(
-            f"{path.name} is not in UTF-8 and was read as {guessed}, so names such as "
-            f"{shown(word[0])} may be garbled. Save it as UTF-8."
+            f"{path.name} is not valid UTF-8 and was read as {guessed}, so names such as "
+            f"{shown(word)} may be garbled. Save it as UTF-8."
         )
-    return Document(data, path, builder.lines, tuple(warnings))
+    return Document(data, path, lines, tuple(warnings))

@@ -1,8 +1,11 @@
 """The error for bad input, and the warning for input that strains the model."""
 
 import difflib
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+
+from ssmc.inputs.synonyms import SYNONYMS
 
 __all__ = [
     "InputError",
@@ -96,10 +99,21 @@ def suggest(name: object, valid: Iterable[str]) -> str:
     return f"Choose from: {', '.join(by_fold.values())}."
 
 
+def _meant_key(name: object, valid: list[str]) -> object:
+    """The valid key that `name` is another word for, or nearly; else `name`."""
+    keys = {fold(key): key for key in valid}
+    words = {word: key for key in valid for word in SYNONYMS.get(key, "").split()} | keys
+    words = {word.replace("_", ""): key for word, key in words.items()}
+    bare = fold(re.split(r"[(\[]", str(name)[:100])[0]).replace("_", "")  # without its unit
+    nearest = difflib.get_close_matches(bare, words, n=1, cutoff=0.85)
+    return words[nearest[0]] if nearest else name
+
+
 def choose(name: object, valid: Iterable[str], what: str, key: Key = ()) -> str:
     """The valid name that `name` spells."""
     options = list(valid)
     for option in options:
         if fold(option) == fold(name):
             return option
-    raise InputError(f"unknown {what} {shown(name)}", suggest(name, options), key=key)
+    meant = _meant_key(name, options) if what == "key" else name
+    raise InputError(f"unknown {what} {shown(name)}", suggest(meant, options), key=key)

@@ -63,6 +63,9 @@ def split_number(text: str, mark: str | None = None) -> tuple[Decimal, str]:
     if _NON_FINITE.match(plain):
         raise InputError(f"{shown(text)} is not finite", "Give a finite number.")
     match = _NUMBER.match(plain)
+    if re.match(r"\[.*\] ?\S", plain):
+        cure = "In quotes and from Python, each value needs its own unit: ['1 K', '2 K']."
+        raise InputError(f"{shown(text)} is text, not a list", cure)
     if not match or len(plain) > 200:
         raise InputError(f"{shown(text)} is not a number", "Write one like 2.5 or 1e15.")
     sign, bare_power, digits, exponent, power = match.groups()

@@ -19,6 +19,8 @@ __all__ = ["Count", "Quantity", "parse_count", "parse_quantity", "rounded", "spl
 # Random seeds hash a point's values, so every spelling of a value must give the same float.
 _TWELVE_DIGITS = Context(prec=12)
 _BOLTZMANN = Decimal("1.380649e-23") / Decimal("1.602176634e-19")  # eV/K
+_PLANCK = Decimal("6.62607015e-34") / Decimal("1.602176634e-19")  # eV/Hz
+_LIGHT_SPEED = 299792458  # m/s
 _USUAL_UNITS = {
     "V/m": ("V/cm", "V/m"),
     "m^-3": ("cm^-3", "m^-3"),
@@ -92,12 +94,31 @@ Count = Annotated[
 ]
 
 
+def _phonon_energy(value: object) -> object:
+    """A temperature, a frequency or a wavenumber as an energy; anything else as it is."""
+    _, written = split_quantity(value)
+    if not written or measures(written, "eV"):
+        return value
+    for unit, size in (("K", _BOLTZMANN), ("1/s", _PLANCK), ("1/m", _PLANCK * _LIGHT_SPEED)):
+        if not measures(written, unit):
+            continue
+        if unit == "1/s" and not re.search("hz|hertz", written, re.IGNORECASE):
+            problem = f"{shown(value)} is ambiguous: a frequency ν, or an angular one ω = 2πν"
+            raise InputError(problem, "Give ν in THz, or the energy in meV.")
+        if unit == "1/m" and convert(Decimal(1), written, "1/cm") != 1:
+            problem = f"{shown(value)} is ambiguous: a wavenumber 1/λ, or a wave vector"
+            raise InputError(problem, "Give 1/λ in cm^-1, or the energy in meV.")
+        return f"{Decimal(repr(parse_quantity(value, unit))) * size} eV"
+    return value
+
+
 @dataclass(frozen=True)
 class Quantity:
     """Marks a float that is written with a unit: `Annotated[float, Quantity("eV")]`.
 
-    The float is in `unit`; "" is a plain number or a percentage. With `thermal`, an energy may
-    be written as a temperature. JSON holds text that reads back as the same float.
+    The float is in `unit`; "" is a plain number or a percentage. With `thermal`, it is a
+    phonon's energy, which may be written as a temperature, a frequency or a wavenumber. JSON holds
+    text that reads back as the same float.
     """
 
     unit: str
@@ -106,10 +127,7 @@ class Quantity:
 
     def parse(self, value: object) -> float:
         """The float that `value` spells, with its sign checked."""
-        _, written = split_quantity(value)
-        if self.thermal and written and not measures(written, self.unit) and measures(written, "K"):
-            value = f"{Decimal(repr(parse_quantity(value, 'K'))) * _BOLTZMANN} eV"
-        result = parse_quantity(value, self.unit)
+        result = parse_quantity(_phonon_energy(value) if self.thermal else value, self.unit)
         if result < 0 and self.sign != "any":
             problem = "is below absolute zero" if self.unit == "K" else "is negative"
             least = "above 0" if self.sign == "positive" else "from 0 up"

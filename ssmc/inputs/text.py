@@ -19,6 +19,7 @@ _BYTE_ORDER_MARKS = [  # UTF-32's begins with UTF-16's, so it comes first
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman", "cp932", "gbk")
+_STRAY = re.compile("[\udc80-\udcff]")  # a byte that is not UTF-8
 _UNIT_SIGNS = re.compile(r"/[µμ]m|\d ?[µμ][msV]|\d ?(°[CF]|℃|Å)|\d ?× ?10|m[²³]")
 
 
@@ -67,15 +68,14 @@ def _code_page(raw: bytes) -> str:
 def _decode(raw: bytes, encoding: str) -> str:
     if encoding != "utf-8":
         return raw.decode(encoding, "replace")
-    return re.sub(  # a stray byte was most likely pasted from a Windows program
-        "[\udc80-\udcff]",
+    return _STRAY.sub(  # it was most likely pasted from a Windows program
         lambda stray: stray[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"),
         raw.decode("utf-8", "surrogateescape"),
     )
 
 
 def read_text(path: Path, encoding: str | None = None) -> tuple[str, str | None]:
-    """A file's text with plain line ends and spaces, and its code page if that was guessed."""
+    """A file's text with plain line ends and spaces, and its encoding if that was guessed."""
     file = str(path)
     try:
         with path.open("rb") as stream:
@@ -97,4 +97,7 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, str | None]
     if "\0" in text or raw.startswith(b"PK\x03\x04"):
         raise InputError("this is not a text file", "Save it as plain text or CSV.", file=file)
     text = re.sub("\r\r?\n|\r", "\n", text).replace("\xa0", " ")
-    return unicodedata.normalize("NFC", text), None if known else used
+    guessed = None if known else used
+    if not encoding and used == "utf-8" and _STRAY.search(raw.decode(used, "surrogateescape")):
+        guessed = "UTF-8 mixed with cp1252"
+    return unicodedata.normalize("NFC", text), guessed

@@ -19,7 +19,7 @@ from ssmc.study.study import Study
 from ssmc.study.validity import validity_warnings
 from ssmc.study.values import Axis, Scale, read_values
 from ssmc.study.variation import vary
-from ssmc.study.vectors import read_directions, read_magnetic_fields
+from ssmc.study.vectors import read_directions, read_fields, read_magnetic_fields
 
 __all__ = ["load_study"]
 
@@ -74,14 +74,20 @@ def _build(document: Document) -> Study:
     densities = {material.gas_density for material in variation.materials}
     gas_density = densities.pop() if len(densities) == 1 else None
 
-    axes, written, values = [], {}, {}
+    written, values = {}, {}
+    with under("field"):
+        values["field"], written["field"], doubts = read_fields(
+            spec.field, "field_direction" in spec.model_fields_set, gas_density
+        )
+    warnings += doubts
+    axes = [Axis("field", values["field"], "V/m", "electric field")]
+    either_sign = "Give the density of ionised impurities, donors and acceptors alike."
     for name, long_name, scale in [
         (
-            "field",
-            "electric field",
-            Scale(Quantity("V/m", "non-negative"), 1e11, "V m^2", gas_density),
+            "doping",
+            "doping",
+            Scale(Quantity("m^-3", "non-negative"), 1e30, if_negative=either_sign),
         ),
-        ("doping", "doping", Scale(Quantity("m^-3", "non-negative"), 1e30)),
         ("temperature", "lattice temperature", Scale(Quantity("K", "non-negative"), 1e5)),
     ]:
         with under(name):

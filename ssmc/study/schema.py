@@ -42,7 +42,8 @@ def _free_forms() -> dict[str, _Schema]:
             {"type": "object", "required": ["extends"]},
         ),
         "disable": _any_of(text, {"type": "array", "items": text}),
-        **dict.fromkeys(("field", "doping", "temperature", "gamma"), _one_or_more(values)),
+        **dict.fromkeys(("field", "doping", "temperature"), _one_or_more(values)),
+        "gamma": _any_of({"const": "auto"}, _one_or_more(values)),
         "field_direction": _one_or_more(direction),
         "magnetic_field": _one_or_more(_any_of(values, vector)),
         "magnetic_field_direction": direction,
@@ -65,6 +66,7 @@ def json_schema() -> dict[str, Any]:
     study = definitions.pop("StudySpec")
     for key, form in _free_forms().items():
         study["properties"][key] |= form
+    definitions["Range"]["oneOf"] = [{"required": ["points"]}, {"required": ["step"]}]
     table = definitions["Tabulated"]
     table["properties"] |= definitions.pop("TableSource")["properties"]
     table["required"] = ["kind"]

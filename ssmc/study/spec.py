@@ -34,13 +34,15 @@ class StudySpec(Model):
     changes: dict[str, Any] | None = Field(
         None, alias="set", description="Material parameters by dotted path; a list or range sweeps"
     )
-    field: Any = Field(description="The electric field, such as 1 kV/cm")
+    field: Any = Field(description="The electric field's magnitude, such as 1 kV/cm")
     doping: Any = Field(0, description="Ionised impurities, such as 1e15 cm^-3")
     temperature: Any = Field("300 K", description="Of the lattice")
     field_direction: Any = Field((1, 0, 0), description="In crystal axes; a list of them sweeps")
     magnetic_field: Any = Field(None, description="A vector, a list of vectors, or magnitudes")
     magnetic_field_direction: Any = Field(None, description="Of magnitudes; default [0, 0, 1]")
-    gamma: Any = Field(None, description="All rates (2e13 /s), or all multiples (4x) of the mean")
+    gamma: Any = Field(
+        None, description="auto, all rates (2e13 /s), or all multiples (4x) of the mean"
+    )
     gamma_policy: Any = Field(None, description="What happens when the rate exceeds gamma")
     gamma_tolerance: Annotated[float, Quantity("")] = Field(
         Settings.gamma_tolerance, lt=1, description="The relative bias that still counts as safe"

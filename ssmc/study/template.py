@@ -9,7 +9,8 @@ TEMPLATE = """\
 ## A preset (`ssmc materials` lists them), the path of a material file, or a mapping.
 material: si
 
-## Each of these is one value, a list, or a range. Every combination is a point.
+## Each of these is one value, a list, or a range with `points` or a `step`.
+## Every combination is a point.
 field: {from: 100 V/cm, to: 100 kV/cm, points: 4, scale: log}
 doping: 0                        # such as [0, 1e17 cm^-3]
 temperature: 300 K
@@ -22,6 +23,7 @@ seed: 1
 
 ## Every point is run exactly. To see what a textbook code's one Gamma would cost in error and
 ## time, add rates (2e13 /s), or multiples of the point's mean scattering rate.
+## `gamma: auto` searches for the smallest safe one.
 # gamma: [2x, 4x, 16x]
 # gamma_policy: [constant, raise]
 

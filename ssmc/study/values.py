@@ -4,15 +4,15 @@ import math
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from ssmc.inputs.errors import InputError, shown, under
 from ssmc.inputs.model import Model
 from ssmc.inputs.nested import as_list, entry
 from ssmc.inputs.quantities import Count, Quantity, parse_quantity, rounded, split_quantity
-from ssmc.inputs.units import measures
+from ssmc.inputs.units import convert, measures
 from ssmc.inputs.validation import validate
 
 __all__ = ["Axis", "Range", "Scale", "is_range", "items_of", "read_values", "refuse_repeats"]
@@ -37,8 +37,36 @@ class Range(Model):
 
     start: Any = Field(alias="from")
     stop: Any = Field(alias="to")
-    points: Count = Field(ge=1, le=MAX_VALUES)
+    points: Annotated[Count, Field(ge=1, le=MAX_VALUES)] | None = None
+    step: Any = Field(None, description="Instead of points; it must divide the range")
     scale: Literal["linear", "log"] = "linear"
+
+    @model_validator(mode="after")
+    def _check_spacing(self) -> Self:
+        if self.points is None and self.step is None:
+            raise InputError("the key 'points' is missing", "Add it, or 'step'.")
+        if self.points is not None and self.step is not None:
+            raise InputError("cannot go with points", "Keep one of them.", key="step")
+        if self.step is not None and self.scale == "log":
+            raise InputError("a log range has no one step", "Give 'points' instead.", key="step")
+        return self
+
+    def _steps(self, span: float, parse: Parse) -> int:
+        """How many steps cover `span`."""
+        number, unit = split_quantity(self.step)
+        if not number or (number < 0 < span):
+            raise InputError(f"{shown(self.step)} does not lead to the end", "Give a step above 0.")
+        if measures(unit, "K") and (zero := convert(Decimal(0), unit, "K")):  # 10 °C more is 10 K
+            number, unit = (convert(number, unit, "K") or 0) - zero, "K"
+        steps = abs(span) / parse(
+            self.step if number > 0 and unit != "K" else f"{abs(number)} {unit}"
+        )
+        if steps >= MAX_VALUES:
+            raise InputError(f"more than the limit of {MAX_VALUES:,} values", "Use a longer step.")
+        if not math.isclose(steps, round(steps), rel_tol=1e-7):
+            problem = f"the ends are {steps:.7g} steps apart, and a range includes both"
+            raise InputError(problem, "Move an end, or give 'points' instead.")
+        return round(steps)
 
     def values(self, parse: Parse) -> list[float]:
         """The values, with ends read by `parse`."""
@@ -46,20 +74,22 @@ class Range(Model):
             start = parse(self.start)
         with under("to"):
             stop = parse(self.stop)
-        if (self.points == 1) != (start == stop):
+        with under("step"):
+            points = self.points or 1 + self._steps(stop - start, parse)
+        if (points == 1) != (start == stop):
             cure = "Give two different ends and 2 points or more, or else a single value."
             raise InputError("the points do not fit the ends", cure, key="points")
-        steps = max(self.points - 1, 1)
+        steps = max(points - 1, 1)
         if self.scale == "linear":  # in decimal, so that a range through zero meets it exactly
             low, high = Decimal(repr(start)), Decimal(repr(stop))
-            return [rounded(low + (high - low) * n / steps) for n in range(self.points)]
+            return [rounded(low + (high - low) * n / steps) for n in range(points)]
         if not (min(start, stop) > 0 or max(start, stop) < 0):
             cure = "Start above zero; a list may hold both: [0, {from: ...}]."
             raise InputError("a log range cannot reach zero", cure, key="scale")
         decades = math.log10(abs(stop)) - math.log10(abs(start))
         if abs(decades) > 100:
             raise InputError("the range spans over 100 decades", "Check the ends.", key="to")
-        return [rounded(start * 10 ** (decades * n / steps)) for n in range(self.points)]
+        return [rounded(start * 10 ** (decades * n / steps)) for n in range(points)]
 
 
 @dataclass(frozen=True)
@@ -70,10 +100,13 @@ class Scale:
     limit: float
     reduced_unit: str | None = None  # of the quantity divided by a gas's density, as in Td and Hx
     gas_density: float | None = None
+    if_negative: str = ""  # the cure, where a sign has a likely meaning
 
     def parse(self, value: object) -> float:
         """The float that `value` spells."""
-        written, unit = value, split_quantity(value)[1]
+        written, (number, unit) = value, split_quantity(value)
+        if number < 0 and self.if_negative:
+            raise InputError(f"{shown(value)} is negative", self.if_negative)
         if self.reduced_unit and unit != self.quantity.unit and measures(unit, self.reduced_unit):
             if self.gas_density is None:
                 problem = f"{shown(value)} needs a material with one fixed gas_density"
@@ -123,9 +156,10 @@ def read_values(
         with under(*key):
             if isinstance(item, Mapping):
                 spec = validate(Range, item)
-                values += spec.values(parse)
+                spaced = spec.values(parse)
+                values += spaced
                 ends = {"from": write(parse(spec.start)), "to": write(parse(spec.stop))}
-                written.append(ends | {"points": spec.points, "scale": spec.scale})
+                written.append(ends | {"points": len(spaced), "scale": spec.scale})
             else:
                 values.append(parse(item))
                 written.append(write(values[-1]))

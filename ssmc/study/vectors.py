@@ -1,20 +1,23 @@
-"""The direction of the electric field, and the magnetic field."""
+"""The electric field with its direction, and the magnetic field."""
 
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from ssmc.inputs.errors import InputError, shown, under
-from ssmc.inputs.nested import as_list
+from ssmc.inputs.nested import as_list, entry
 from ssmc.inputs.numbers import plain_text
 from ssmc.inputs.quantities import Quantity, parse_quantity, rounded
 from ssmc.physics.point import Vector
 from ssmc.study.values import Axis, Scale, is_range, items_of, read_values, refuse_repeats
 
-__all__ = ["Vectors", "read_directions", "read_magnetic_fields"]
+__all__ = ["Vectors", "read_directions", "read_fields", "read_magnetic_fields"]
 
 _TESLA = Quantity("T", sign="any")
+_FIELD = Quantity("V/m", "non-negative")
+_ONE_FIELD = "For one vector, give its length as field, and its direction as field_direction"
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,32 @@ def _direction(value: Any) -> Vector:
     if not any(vector):
         raise InputError("[0, 0, 0] is not a direction", "Write one like [1, 1, 0].")
     return vector
+
+
+def read_fields(
+    value: Any, has_direction: bool, gas_density: float | None
+) -> tuple[tuple[float, ...], list[Any], list[str]]:
+    """The field's magnitudes, their resolved form, and a warning if they may be a vector."""
+    cure = "Give the magnitude, and reverse field_direction, as in [-1, 0, 0]."
+    scale = Scale(_FIELD, 1e11, "V m^2", gas_density, cure)
+    items = [item for _, item in items_of(value)]
+    if any(as_list(item) is not None for item in items) or (
+        isinstance(value, Mapping) and any(entry(value, name) for name in "xyz")
+    ):
+        raise InputError("this takes magnitudes, not vectors", f"{_ONE_FIELD}: [1, 0, 0].")
+    warnings = []
+    if len(items) == 3 and not any(isinstance(item, Mapping) for item in items):
+        parts = []
+        for index, item in enumerate(items):
+            with under(index):
+                parts.append(Scale(Quantity("V/m", "any"), 1e11, "V m^2", gas_density).parse(item))
+        if largest := max(map(abs, parts)):
+            cure = "{}: [{:.6g}, {:.6g}, {:.6g}].".format(_ONE_FIELD, *(x / largest for x in parts))
+            if len(set(parts)) < 3:
+                raise InputError("a list is a sweep of magnitudes, and one stands twice", cure)
+            if 0 in parts[1:] and not has_direction:
+                warnings.append(f"field is read as a sweep of three magnitudes. {cure}")
+    return *read_values(value, scale.parse, _FIELD.write), warnings
 
 
 def read_directions(value: Any) -> Vectors:

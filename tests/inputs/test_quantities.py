@@ -113,6 +113,21 @@ def test_only_thermal_energies_take_a_temperature():
         Quantity("eV").parse("1000 K")
 
 
+def test_a_phonon_may_be_a_frequency_or_a_wavenumber():
+    phonon = Quantity("eV", "any", thermal=True)
+    registry = pint.UnitRegistry()
+    for text in ("8.5 THz", "-8500 GHz", "292 cm^-1", "292 / cm"):
+        expected = registry.Quantity(text).to("eV", "spectroscopy").magnitude
+        assert phonon.parse(text) == pytest.approx(expected, rel=1e-10)
+        assert phonon.parse(registry.Quantity(text)) == phonon.parse(text)
+    assert phonon.parse("292 cm⁻¹") == phonon.parse("292 cm-1") == phonon.parse("292 1/cm")
+    for text, words in [("5e13 /s", "angular"), ("53 1/ps", "angular"), ("1 /nm", "wave vector")]:
+        with pytest.raises(InputError, match=words):
+            phonon.parse(text)
+    with pytest.raises(InputError, match="'-8 THz' is negative"):
+        Quantity("eV", thermal=True).parse("-8 THz")
+
+
 def test_our_definitions_agree_with_the_full_registry_of_pint():
     registry = pint.UnitRegistry()
     for unit, others in {

@@ -1,6 +1,7 @@
 """Study files as people save them, and the one message that a bad one gets."""
 
 import json
+import re
 
 import pytest
 
@@ -42,14 +43,31 @@ def test_encodings_and_line_ends(load, encoding):
 
 
 def test_a_stray_byte_leaves_utf8_alone(load):
-    assert load(STUDY.encode().replace(b"run", b"r\xe9")) == load(STUDY.replace("run", "ré"))
+    study = load(STUDY.encode().replace(b"run", b"r\xe9"))
+    assert (study.name, study.axes) == ("ré", load(STUDY).axes)
+    assert "mixed with cp1252" in study.warnings[0]
 
 
 def test_a_guessed_code_page_warns_only_where_it_may_garble_a_name(load):
     plain = "# кремний\nmaterial: si\nfield: 1 V/µm\n"
     assert load(plain.encode("cp1251")).warnings == ()
-    (warning,) = load(f"{plain}name: кремний".encode("cp1251")).warnings
-    assert "Save it as UTF-8" in warning
+    with pytest.raises(InputError, match=r"there is no file.*was read as cp1252"):
+        load("material: кремний.yaml\nfield: 0".encode("cp1251"))
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        *[(name, "cp1251") for name in ("кремний", "Si_кр", "300 К", "'a #1 я'")],
+        *[(name, "gbk") for name in ("硅", "硅模拟", "Si 掺杂")],
+        *[(name, "cp932") for name in ("シリコン", "ケイ素")],
+        *[(name, "cp949") for name in ("실리콘", "Si 및 Ge")],
+        ("křemík", "cp1250"),
+    ],
+)
+def test_a_name_in_a_code_page_is_never_garbled_silently(load, name, encoding):
+    (warning,) = load(f"name: {name}\nmaterial: si\nfield: 0".encode(encoding)).warnings
+    assert re.search("was read as .*cp1252.*Save it as UTF-8", warning)
 
 
 def test_any_letter_case_and_other_units_give_the_same_study(load):
@@ -113,6 +131,22 @@ def test_aliases_and_merges(load):
         ("doping: {from: 0, to: 1 m-3}", 3, "'points' is missing"),
         ("doping: {from: 0, to: 1 m-3, points: 1}", 3, "do not fit"),
         ("doping: {from: 0, to: 1 m-3, points: 1e12}", 3, "doping.points: .*at most 100000"),
+        ("doping: -1e15 cm-3", 3, "negative.*donors and acceptors"),
+        ("doping: {from: 0, to: 10 m-3, step: 3 m-3}", 3, "step: the ends are 3.333333 steps"),
+        ("doping: {from: 0, to: 1 m-3, step: 2 m-3}", 3, "step: the ends are 0.5 steps"),
+        ("doping: {from: 0, to: 1 m-3, step: 0}", 3, "step: .*does not lead to the end"),
+        ("doping: {from: 0, to: 1 m-3, step: -1 m-3}", 3, "step: .*does not lead to the end"),
+        ("doping: {from: 0, to: 1 m-3, step: 1}", 3, "step: .*no unit"),
+        ("doping: {from: 0, to: 1 cm-3, step: 1 m-3}", 3, "step: more than the limit"),
+        ("doping: {from: 0, to: 1 m-3, step: 1 m-3, points: 2}", 3, "cannot go with points"),
+        ("doping: {from: 1, to: 9, step: 2, scale: log} m-3", 3, "log range has no one step"),
+        ("doping: [100 200 500] cm-3", 3, "doping: .*not '100 200 500'. Put commas"),
+        ("doping: [1, 2 m-3] cm-3", 3, "doping: .*not '2 m-3'"),
+        ("doping: [1, 2] 100 cm-3", 3, "Only a unit may follow a list"),
+        ("doping: [1, 2] K", 3, r"doping\[0\]: .*wrong dimension"),
+        ("doping: [0,5, 1,5] cm-3", 3, "ambiguous"),
+        ("doping: '[1, 2] cm-3'", 3, "each value needs its own unit"),
+        ("disable: [acoustic] impurity", 3, "needs plain numbers"),
         ("temperature: 0 K", 3, "undefined at 0 K"),
         ("field_direction: [0, 0, 0]", 3, "not a direction"),
         ("field_direction: [1, 1]", 3, "3 components"),

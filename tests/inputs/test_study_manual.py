@@ -44,6 +44,7 @@ def test_examples(tmp_path, validator, text):
         {"field": 100},
         {"field": []},
         {"field": {"from": "1 V/m", "to": "2 V/m"}},
+        {"field": {"from": "1 V/m", "to": "2 V/m", "points": 2, "step": "1 V/m"}},
         {"gamma_policy": "fixed"},
         {"precision": {"speed": "1%"}},
         {"material": {"valleys": {"c": {"mass": 1}}, "mechanisms": {"a": {"kind": "tabulated"}}}},

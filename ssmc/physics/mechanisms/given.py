@@ -21,7 +21,7 @@ class GivenRate(Mechanism):
 
     thermal = False
 
-    energy_change: Annotated[float, Quantity("eV", sign="any")] = Field(
+    energy_change: Annotated[float, Quantity("eV", sign="any", thermal=True)] = Field(
         0.0, description="Of the total energy: positive for absorption. Offsets are allowed for"
     )
     to: str | None = Field(None, description="The final valleys; default: the carrier's own")
