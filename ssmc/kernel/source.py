@@ -11,7 +11,7 @@ PACKAGE = Path(__file__).parent.parent
 def source_hash(*folders: str) -> str:
     digest = hashlib.sha256()
     for folder in folders:
-        for path in sorted((PACKAGE / folder).rglob("*.py")):
+        for path in sorted((PACKAGE / folder).rglob("[!.]*.py")):
             digest.update(path.relative_to(PACKAGE).as_posix().encode())
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]

@@ -1,16 +1,19 @@
 """Have the kernel ready before any work is timed."""
 
+from contextlib import ExitStack, suppress
 from functools import cache
 from threading import Lock
 
 from filelock import FileLock
 
-from ssmc.kernel.jit import cache_folder
+from ssmc.kernel.cache_folder import node_folder
+from ssmc.kernel.source import source_hash
 from ssmc.physics.material import Material
 from ssmc.physics.point import Point
 from ssmc.sampling.flights import record_flights
 
 _WARMING = Lock()
+_PATIENCE_SECONDS = 300.0
 
 
 @cache
@@ -18,7 +21,12 @@ def _compile() -> None:
     material = Material.model_validate(
         {"valleys": {"a": {"mass": 1}}, "mechanisms": {"a": {"kind": "constant", "rate": "1 /ps"}}}
     )
-    with FileLock(cache_folder() / "compiling.lock"):
+    with ExitStack() as stack:
+        # The lock only saves work, so one that fails or is never freed is done without.
+        if folder := node_folder():
+            with suppress(OSError, NotImplementedError):
+                lock = FileLock(folder / f"{source_hash('kernel')}.lock", _PATIENCE_SECONDS)
+                stack.enter_context(lock)
         record_flights(Point(material, 0.0), trajectories=1, flights=1, seed=0)
 
 
