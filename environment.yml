@@ -17,6 +17,7 @@ dependencies:
   - matplotlib>=3.9
   - msgpack-python>=1
   - numba>=0.61
+  - numcodecs>=0.14
   - numpy>=2
   - pint>=0.24.4
   - psutil>=6

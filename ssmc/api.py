@@ -68,11 +68,17 @@ def run(
 
 
 def open(folder: str | os.PathLike[str]) -> DataTree:
-    """The results in an output folder. The path of the store itself will do too."""
+    """The results in an output folder. The path of the store itself will do too.
+
+    They stay what they are when another run replaces the store. A store with missing or altered
+    files raises `InputError`.
+    """
     from ssmc.store import open_store
 
     path = Path(folder).expanduser()
-    store = path if (path / "zarr.json").is_file() else path / "results.zarr"
+    store = path / "results.zarr"
+    if (path / "zarr.json").is_file() or (path.suffix == ".zarr" and not store.exists()):
+        store = path
     if not store.is_dir():
         cure = "Name a run's output folder; `ssmc status` shows whether the run has finished."
         raise InputError("no results here", cure, file=str(path))

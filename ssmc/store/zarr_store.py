@@ -5,11 +5,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import xarray as xr
+from zarr.storage import LocalStore, MemoryStore
 
 from ssmc.analysis.catalogue import FORMAT_VERSION
 from ssmc.analysis.groups import Group, coordinate
 from ssmc.analysis.run_results import flight_values
 from ssmc.inputs.errors import InputError
+from ssmc.store import manifest
+from ssmc.store.snapshot import Snapshot
 
 if TYPE_CHECKING:
     from ssmc.sampling.flights import Flights
@@ -38,14 +41,21 @@ def write_store(tree: xr.DataTree, path: Path) -> None:
     }
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
-        tree.to_zarr(path, mode="w-", zarr_format=3, consolidated=True, encoding=encoding)
+        store = LocalStore(path)  # a plain path with `::` in it would be taken for a URL
+        tree.to_zarr(store, mode="w-", zarr_format=3, consolidated=True, encoding=encoding)
+    manifest.add_manifest(Path(path))
 
 
 def open_store(path: Path) -> xr.DataTree:
-    """Arrays are read when they are first used."""
-    if not (Path(path) / "zarr.json").is_file():
+    """The store as it is at this moment. Arrays are decoded when they are first used."""
+    path = Path(path)
+    if not any(path.glob("[!.]*")):
         raise InputError("there are no results here", "Run the study first.", file=str(path))
-    tree = xr.open_datatree(path, engine="zarr")
+    files: Any = Snapshot(path)
+    store: Any = MemoryStore(files, read_only=True)
+    tree = xr.open_datatree(store, engine="zarr")
+    tree.attrs.pop(manifest.ATTRIBUTE, None)
+    tree.encoding["source"] = str(path.absolute())
     version = tree.attrs.get("format_version")
     if not isinstance(version, int):
         raise InputError("this store is not from ssmc", "Open it with xarray.", file=str(path))
