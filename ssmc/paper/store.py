@@ -3,12 +3,12 @@
 import os
 import re
 from collections.abc import Mapping
-from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import xarray as xr
 
+from ssmc import __version__
 from ssmc.inputs.errors import InputError
 from ssmc.paper.runs import Run
 from ssmc.pipeline.files import files_under, read_json, swap_in
@@ -26,7 +26,7 @@ def refuse_foreign(path: Path) -> None:
 
 
 def write(runs: Mapping[str, Run], fitted: Mapping[str, xr.Dataset], path: Path) -> None:
-    groups = {"/": xr.Dataset(attrs={"creator": _CREATOR, "ssmc_version": version("ssmc")})}
+    groups = {"/": xr.Dataset(attrs={"creator": _CREATOR, "ssmc_version": __version__})}
     for name, run in runs.items():
         groups[name] = xr.Dataset(
             attrs={

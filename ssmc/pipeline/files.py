@@ -3,12 +3,20 @@
 import ctypes
 import json
 import os
+import re
+import shutil
+import uuid
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-__all__ = ["files_under", "read_json", "swap_in", "sync", "write_json"]
+__all__ = ["discard", "files_under", "read_json", "swap_in", "sync", "write_json"]
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+# What file browsers leave in a folder, and file systems in place of a deleted file that is open.
+_LITTER = re.compile(
+    r"\.DS_Store|\._.+|\.directory|Thumbs\.db|[Dd]esktop\.ini|\.(nfs|fuse_hidden|smbdelete)\w+"
+)
 
 
 def sync(path: Path) -> None:
@@ -41,10 +49,20 @@ def read_json(path: Path, default: Any = None) -> Any:
 
 
 def files_under(path: Path) -> list[Path]:
-    """All that is not a folder at or below `path`. Links are not followed."""
+    """All that is not a folder at or below `path`, but for litter. Links are not followed."""
     if path.is_dir() and not path.is_symlink():
         return [file for child in sorted(path.iterdir()) for file in files_under(child)]
-    return [path] if os.path.lexists(path) else []
+    return [path] if os.path.lexists(path) and not _LITTER.fullmatch(path.name) else []
+
+
+def discard(path: Path, trash: Path) -> None:
+    """Free a name. NFS cannot delete a folder while a file in it is open, so that goes aside."""
+    shutil.rmtree(path, ignore_errors=True)
+    with suppress(OSError):
+        path.unlink()
+    if os.path.lexists(path):
+        trash.mkdir(exist_ok=True)
+        path.rename(trash / uuid.uuid4().hex)
 
 
 def swap_in(new: Path, target: Path, aside: Path) -> None:

@@ -3,12 +3,13 @@
 import os
 import re
 import shutil
+import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
 from ssmc.inputs.errors import InputError
-from ssmc.pipeline.files import files_under, read_json, swap_in, sync, write_json
+from ssmc.pipeline.files import discard, files_under, read_json, swap_in, sync, write_json
 
 __all__ = ["FIGURE_PARTS", "Folder", "Stamps", "default_path"]
 
@@ -68,6 +69,7 @@ class Folder:
         self.scratch = self.private / "scratch"
         self._ours = self.private / "ours.json"
         self._previous_store = self.scratch / "previous.zarr"
+        self._trash = self.private / "trash"
 
     def log(self, name: str) -> Path:
         return self.path / "logs" / f"{name}.log"
@@ -91,9 +93,10 @@ class Folder:
         """Make ready for a run: clear what an interrupted one left, and all others' stamps."""
         if self._previous_store.exists() and not self.store.exists():
             self._previous_store.rename(self.store)
+        shutil.rmtree(self._trash, ignore_errors=True)
         for stale in [self.scratch, *self.private.glob("steps/*")]:
-            if stale.name != fingerprint and stale.exists():
-                shutil.rmtree(stale)
+            if stale.name != fingerprint:
+                discard(stale, self._trash)
         for partial in self.private.glob("*.partial"):
             partial.unlink()
         self.scratch.mkdir()
@@ -106,19 +109,22 @@ class Folder:
         simulated = read_json(stamps.failures)
         if (done := read_json(stamps.done)) is not None:
             sound = all((self.path / name).exists() for name in done["files"])
-            sound &= done["store_bytes"] == self.store_bytes()
         else:
             sound = bool(simulated) and simulated["journal"] == self.journal_signature()
-            sound &= self.store.exists() or not stamps.table.exists()
+        if sound and stamps.table.exists():
+            sound = read_json(stamps.table, {}).get("store") == self.store_checksum()
         if stamps.path.exists() and not (sound and simulated and not simulated["failed"]):
-            shutil.rmtree(stamps.path)
+            discard(stamps.path, self._trash)
 
     def journal_signature(self) -> list[int]:
         stat = self.journal.stat() if self.journal.exists() else None
         return [stat.st_size, stat.st_mtime_ns] if stat else []
 
-    def store_bytes(self) -> int:
-        return sum(file.lstat().st_size for file in files_under(self.store))
+    def store_checksum(self) -> int:
+        checksum = 0
+        for file in filter(Path.is_file, files_under(self.store)):
+            checksum = zlib.crc32(os.fsencode(self._name(file)) + file.read_bytes(), checksum)
+        return checksum
 
     def products(self) -> list[str]:
         """Our files that hold results."""
@@ -140,8 +146,7 @@ class Folder:
         swap_in(new, self.store, self._previous_store)
         sync(self.path)
         for old in (new, self._previous_store):
-            if old.exists():
-                shutil.rmtree(old)
+            discard(old, self._trash)
 
     def publish_figures(self, drawn: list[Path]) -> None:
         """Copy in the figures, and remove those of ours that the study no longer has."""

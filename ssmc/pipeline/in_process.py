@@ -8,6 +8,7 @@ from typing import Any
 from xarray import DataTree
 
 from ssmc.analysis.assemble import assemble
+from ssmc.kernel.cache_folder import warn_of_cache
 from ssmc.pipeline import steps
 from ssmc.pipeline.folder import FIGURE_PARTS, Folder
 from ssmc.pipeline.ownership import claim
@@ -23,6 +24,7 @@ __all__ = ["run_in_process"]
 
 def run_in_process(study: Study, client: Any, out: Path | None, cores: int | None) -> DataTree:
     """The results of `study`, and with `out` its whole output folder."""
+    warn_of_cache()
     start = partial(start_pool, study.cluster, cores or available_cores(), client)
     if out is None:
         checkpoints: dict[str, bytes] = {}

@@ -7,6 +7,7 @@ import os
 import signal
 import sys
 import time
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -82,6 +83,7 @@ def main() -> int:
     folder = Folder(arguments.folder.resolve())
     run = current_run(folder)
     logging.raiseExceptions = False  # a full disk stops the step with a message of its own
+    warnings.filterwarnings("ignore", module="ssmc.kernel.cache_folder")  # the owner has told it
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _interrupt)
     if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from ssmc.inputs.errors import InputError, suggest
+from ssmc.kernel.cache_folder import cache_warnings
 from ssmc.pipeline.display import conclude, plural, say, showing_progress, warn
 from ssmc.pipeline.folder import Folder
 from ssmc.pipeline.ownership import claim
@@ -41,6 +42,7 @@ def launch(
             say(f"{out} is up to date.", stderr=True)
         else:
             write_plan(folder, study, fingerprint, cluster)
+            warn(cache_warnings())
             say(f"Running {study.name}: {plural(study.size, 'point')}", stderr=True)
             with showing_progress(folder):
                 # It works in the private folder, so that no rule sees the user's path.
@@ -81,6 +83,9 @@ def _cause(folder: Folder, output: list[str]) -> Exception:
     for number in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         if any(os.strerror(number) in line for line in output):
             return OSError(number, os.strerror(number), str(folder.path))
+    # Snakemake's own traceback ends with what the system refused it.
+    if refusals := [line for line in output if re.match(r"\w+Error: \[Errno \d+\]", line)]:
+        return RunError(f"Snakemake cannot go on. {refusals[-1]}; see {folder.log('snakemake')}.")
     return RunError(
         f"The workflow stopped before it was done; see {folder.log('snakemake')}. "
         "The same command continues from the finished batches."

@@ -33,7 +33,7 @@ def fingerprint_of(study: Study) -> str:
     """
     resolved = {key: value for key, value in study.resolved().items() if key != "cluster"}
     digest = hashlib.sha256(json.dumps(resolved).encode())
-    for source in sorted(_PACKAGE.rglob("*")):
+    for source in sorted(_PACKAGE.rglob("[!.]*")):
         if source.is_file() and "__pycache__" not in source.parts:
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ssmc.inputs.errors import InputError
+from ssmc.kernel.cache_folder import cache_warnings
+from ssmc.pipeline.environment import search_path
 from ssmc.pipeline.files import read_json, write_json
 from ssmc.pipeline.folder import Folder, default_path
 from ssmc.pipeline.ownership import claim, is_running
@@ -38,6 +40,7 @@ class Session:
         self._resources = ExitStack()
         self._study: Study | None = None
         self._started = False
+        os.environ.update(search_path())
         overrides = dict(workflow.config_settings.config)
         self.out: str | None = overrides.pop("out", None)
         with _one_message():
@@ -73,11 +76,12 @@ class Session:
                 raise InputError(problem, "Use a plainer name or folder.", file=str(where))
         if self._study is None or rules <= {"paper", "validate"}:
             return
-        from ssmc.pipeline.display import showing_progress
+        from ssmc.pipeline.display import showing_progress, warn
 
         with _one_message():
             self._resources.enter_context(claim(self.folder, self.fingerprint))
             write_plan(self.folder, self._study, self.fingerprint)
+        warn(cache_warnings())
         self._resources.enter_context(showing_progress(self.folder))
         self._started = True
 

@@ -17,6 +17,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Self
 
+from ssmc.pipeline.environment import caches, search_path
+
 __all__ = ["SnakemakeProcess"]
 
 _CANCEL_SECONDS = 20.0
@@ -27,13 +29,9 @@ class SnakemakeProcess:
 
     def __init__(self) -> None:
         self.output: deque[str] = deque(maxlen=200)
-        environment = dict(os.environ)
-        if path := environment.get("PYTHONPATH"):  # the child changes its folder
-            absolute = map(os.path.abspath, path.split(os.pathsep))
-            environment["PYTHONPATH"] = os.pathsep.join(absolute)
         self._process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__, "snakemake"],  # the last is for `ps`
-            env=environment,
+            env=os.environ | search_path(),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
@@ -57,7 +55,8 @@ class SnakemakeProcess:
             copier.start()
             try:
                 with suppress(BrokenPipeError):
-                    order = json.dumps([str(folder.absolute()), arguments])
+                    where = folder.absolute()
+                    order = json.dumps([str(where), arguments, caches(where / "cache")])
                     self._process.stdin.write(order.encode() + b"\n")
                     self._process.stdin.flush()
                 return self._process.wait() == 0
@@ -96,7 +95,8 @@ def _serve() -> None:
 
     gc.freeze()
     gc.enable()
-    folder, arguments = json.loads(orders.readline())
+    folder, arguments, environment = json.loads(orders.readline())
+    os.environ.update(environment)
     threading.Thread(target=_follow_parent, args=(orders,), daemon=True).start()
     os.chdir(folder)
     sys.argv[1:] = arguments

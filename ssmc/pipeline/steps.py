@@ -80,7 +80,8 @@ def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
     folder.publish_file(new_summary, folder.summary)
     headers, rows = store.summary_rows(tree, _TABLE_ROWS)
     warnings = json.loads(tree.attrs["warnings"])
-    write_json(stamps.table, {"headers": headers, "rows": rows, "warnings": warnings})
+    table = {"headers": headers, "rows": rows, "warnings": warnings}
+    write_json(stamps.table, table | {"store": folder.store_checksum()})
     return tree
 
 
@@ -113,6 +114,6 @@ def report(folder: Folder, stamps: Stamps) -> None:
     folder.publish_figures(drawn)
     folder.publish_file(page, folder.report)
     folder.forget_missing()
-    write_json(stamps.done, {"files": folder.products(), "store_bytes": folder.store_bytes()})
+    write_json(stamps.done, {"files": folder.products()})
     status.step = "finished"
     status.write(folder)

@@ -1,9 +1,12 @@
 import ctypes
+import errno
+import os
 from pathlib import Path
 
 import pytest
 
 from ssmc import InputError
+from ssmc.pipeline.files import write_json
 from ssmc.pipeline.folder import Folder, default_path
 from ssmc.pipeline.ownership import claim, is_running
 from ssmc.sweep.errors import RunError
@@ -105,3 +108,54 @@ def test_a_folder_has_one_owner_even_within_a_process(tmp_path):
 def test_a_name_cannot_lead_out_of_results_or_be_a_wildcard():
     assert default_path("..") == Path("results/_")
     assert default_path("a {b}; é") == Path("results/a _b_; é")
+
+
+@pytest.mark.parametrize("name", [".DS_Store", "._zarr.json", ".nfs0000000a1b", "Thumbs.db"])
+def test_litter_neither_blocks_a_run_nor_counts_as_a_change(tmp_path, name):
+    folder = Folder(tmp_path)
+    with claim(folder):
+        publish_store(folder, "old")
+    before = folder.store_checksum()
+    for place in (folder.store, folder.store / "old", folder.private / "steps"):
+        put(place / name, "litter")
+    assert folder.store_checksum() == before
+    with claim(folder):
+        publish_store(folder, "new")
+    assert [path.name for path in folder.store.iterdir()] == ["new"]
+
+
+@pytest.mark.parametrize("can_exchange", [True, False])
+def test_a_file_that_nfs_will_not_delete_blocks_no_run(tmp_path, monkeypatch, can_exchange):
+    def busy(path, **options):
+        if ".nfs" in str(path):
+            raise OSError(errno.EBUSY, "Device or resource busy")
+        unlink(path, **options)
+
+    folder, unlink = Folder(tmp_path), os.unlink
+    if not can_exchange:
+        monkeypatch.setattr(ctypes, "CDLL", lambda _: None)
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "unlink", busy)
+        for text in ("first", "second", "third"):
+            with claim(folder):
+                publish_store(folder, text)
+                put(folder.store / text / ".nfs01", "still open")
+                put(folder.scratch / ".nfs02", "still open")
+    assert [path.name for path in folder.store.iterdir()] == ["third"]
+    with claim(folder):
+        assert not list(folder.private.rglob(".nfs*"))
+
+
+def test_steps_are_done_again_if_the_store_changes_though_not_in_size(tmp_path):
+    folder = Folder(tmp_path)
+    stamps = folder.stamps("f")
+    with claim(folder):
+        publish_store(folder, "old")
+    write_json(stamps.failures, {"failed": []})
+    write_json(stamps.table, {"store": folder.store_checksum()})
+    write_json(stamps.done, {"files": folder.products()})
+    folder.drop_outdated("f")
+    assert stamps.done.exists()
+    put(folder.store / "old" / "0", "odd")
+    folder.drop_outdated("f")
+    assert not stamps.path.exists()
