@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 INSTALLED := .venv/.installed
+LOWEST := .venv-lowest
 
-.PHONY: run test test-slurm lint install pins
+.PHONY: run test test-lowest test-slurm lint install pins
 
 # Run the default study, and say where its report is.
 run: $(INSTALLED)
@@ -10,6 +11,11 @@ run: $(INSTALLED)
 
 test: $(INSTALLED)
 	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+
+# At the lower bounds in pyproject.toml, some of which have wheels for Python 3.11 only.
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/python -m pytest -m lowest tests/sweep/test_lowest.py
+	$(LOWEST)/bin/python -m pytest tests/kernel/test_code_cache.py tests/results
 
 # Needs root, and the Debian packages that tests/slurm/up.sh names.
 test-slurm: $(INSTALLED)
@@ -27,6 +33,14 @@ $(INSTALLED): requirements.txt pyproject.toml
 	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --requirement requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --editable .
+	touch $@
+
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv --clear $(LOWEST)
+	$(LOWEST)/bin/python -m pip install --quiet uv
+	$(LOWEST)/bin/uv pip install --quiet --python $(LOWEST) --resolution lowest-direct \
+		--requirements pyproject.toml 'pytest>=8'
+	$(LOWEST)/bin/python -m pip install --quiet --no-deps --editable .
 	touch $@
 
 # Bring requirements.txt into line with pyproject.toml. Needs uv.
