@@ -22,6 +22,7 @@ __all__ = ["Sheet", "read_sheet"]
 _DELIMITERS = "\t;|, "
 # What programs write where a number failed: no note or comment, but a fault to report.
 _FAILED_CELL = re.compile(r"#[^\s#]+[!?]|#N/?[AVD]|#{3,}|(?i:[+-]?(nan|inf(inity)?|n/?a))")
+_FILLER = re.compile(r"[-–—=: ]*")  # a rule under the header, or a column without a unit
 _Row = tuple[int, list[str]]  # the line, and its cells
 
 
@@ -171,7 +172,7 @@ def _find_header(above: list[_Row], delimiter: str, file: str) -> tuple[int, int
         cure = "Add a first row such as 'energy (eV),acoustic (1/s)'."
         raise InputError("the table has no header", cure, file=file, line=1)
     index, line, cells = worded[-1]
-    first = next(cell for cell in cells if cell)
+    first = next(cell for cell in cells if not _FILLER.fullmatch(cell))
     if len(worded) > 1 and re.fullmatch(r"[(\[]?(m?eV|J|Ry|Ha)[)\]]?", first, re.IGNORECASE):
         _, line, names = worded[-2]  # the units have a row of their own
         pairs = itertools.zip_longest(_header_cells(names, delimiter), cells, fillvalue="")
@@ -190,7 +191,9 @@ def read_sheet(path: Path, encoding: str | None = None, decimal: str | None = No
     except csv.Error as error:
         raise InputError(f"not valid CSV ({error})", "Check the quotes.", file=file) from None
     first = next(index for index, (_, cells) in enumerate(rows) if _is_data(cells))
-    header_line, start, headers = _find_header(rows[:first], delimiter, file)
+    above = [row for row in rows[:first] if not all(map(_FILLER.fullmatch, row[1]))]
+    rows[:first] = above
+    header_line, start, headers = _find_header(above, delimiter, file)
     while _is_note(rows[-1][1]):
         rows.pop()
     repeated = [cells for _, cells in rows[max(start - 2, 0) : start]]  # as at a page break

@@ -66,6 +66,7 @@ def _measures(written: str, *units: str) -> bool:
 
 def _split_header(text: str) -> _Header:
     """Part `energy (eV)`, `rate [1/s]`, `E / meV`, `energy_eV` or `rate in Hz`."""
+    text = text.translate(str.maketrans("（）［］", "()[]"))  # as East Asian keyboards type them
     if match := re.fullmatch(r"(.*?) ?(?:\(([^()]*)\)|\[([^\[\]]*)\])", text[:200]):
         return _Header(match[1], match[2] or match[3] or "")
     for gap in re.finditer(r" in | / |, ?|[ _/]", text[:200]):
