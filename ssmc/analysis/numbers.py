@@ -1,9 +1,14 @@
 """Numbers as a journal prints them, in plain text."""
 
 import math
+from typing import NamedTuple
 
-__all__ = ["measured", "percent", "power_of_ten", "scientific"]
+import numpy as np
 
+__all__ = ["Cells", "measured_cells", "number_cells", "percent", "power_of_ten", "scientific"]
+
+_WIDEST = 1e6  # numbers that span a larger factor cannot share a power of ten
+_MOST_DIGITS = 9
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -21,20 +26,70 @@ def scientific(value: float, digits: int = 3) -> str:
     return power if factor == "1" else f"{factor}×{power}"
 
 
-def measured(value: float, stderr: float) -> str:
-    """The error to two digits and the value to match, as in (1.4308 ± 0.0012)×10⁵."""
-    if not math.isfinite(value + stderr):
-        return "–"
-    if not (size := max(abs(value), stderr)):
-        return "0"
-    place = math.floor(math.log10(max(stderr, size * 1e-7))) - 1
-    power = math.floor(math.log10(size))
-    if place <= 0 and -3 < power < 5:
-        text = f"{value:z.{-place}f} ± {stderr:.{-place}f}"
-    else:
-        digits, unit = power - place, 10.0**power
-        text = f"({value / unit:z.{digits}f} ± {stderr / unit:.{digits}f})×{power_of_ten(power)}"
-    return text.replace("-", "−")
+class Cells(NamedTuple):
+    """A table's column: every number has the same power of ten and the same decimals."""
+
+    texts: list[str]
+    power: int = 0
+
+    def unit(self, unit: str) -> str:
+        """For the heading."""
+        return f"{power_of_ten(self.power)} {unit}".strip() if self.power else unit
+
+
+def _exponent(size: float) -> int:
+    return math.floor(math.log10(size) + 1e-9)
+
+
+def _fixed(values: np.ndarray, decimals: int) -> list[str]:
+    return [f"{v:z.{decimals}f}".replace("-", "−") if math.isfinite(v) else "–" for v in values]
+
+
+def number_cells(values: np.ndarray, digits: int = 3, given: bool = False) -> Cells:
+    """The smallest has `digits` digits.
+
+    Values that a study has `given` get as many as tell them apart, less zeros that all end in.
+    """
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    if not sizes.size:
+        return Cells(_fixed(values, 0))
+    while given and len({f"{v:.{digits - 1}e}" for v in sizes}) < len(set(sizes)):
+        digits += 1
+    if sizes.max() > _WIDEST * sizes.min():
+        texts = [f"{v:.{digits - 1}e}" if math.isfinite(v) else "–" for v in values]
+        return Cells([text.replace("-", "−") for text in texts])
+    least = _exponent(sizes.min())
+    power = 0 if least >= -3 and sizes.max() < 1e6 else least
+    decimals, scaled = max(digits - 1 + power - least, 0), values / 10.0**power
+    while given and decimals and all(text[-1] in "0–" for text in _fixed(scaled, decimals)):
+        decimals -= 1
+    return Cells(_fixed(scaled, decimals), power)
+
+
+def measured_cells(
+    values: np.ndarray, errors: np.ndarray, trusted: np.ndarray | bool = True, pad: str = " "
+) -> Cells:
+    """The largest error has two digits or more, and the smallest is at least 3 in the last place.
+
+    The `trusted` rows set the format. Errors are padded with `pad`, so that the ± line up.
+    """
+    known = np.isfinite(values + errors)
+    rows = known & trusted if (known & trusted).any() else known
+    sizes, spreads = np.maximum(np.abs(values), errors)[rows], errors[rows & (errors > 0)]
+    power = decimals = 0
+    if sizes.any():
+        typical = _exponent(float(np.median(sizes[sizes > 0])))
+        power = 0 if typical >= -2 and sizes.max() < 1e5 else typical
+        step = min(spreads.min() / 3, spreads.max() / 10) if spreads.size else sizes.max() / 1e3
+        last = max(_exponent(step), _exponent(sizes.max()) + 1 - _MOST_DIGITS)
+        decimals = max(power - last, 0)
+    middles, widths = (_fixed(part / 10.0**power, decimals) for part in (values, errors))
+    room = max((len(width) for width, row in zip(widths, rows, strict=True) if row), default=0)
+    texts = [
+        f"{middle} ± {width.rjust(room, pad)}" if is_known else "–"
+        for middle, width, is_known in zip(middles, widths, known, strict=True)
+    ]
+    return Cells(texts, power)
 
 
 def percent(share: float, digits: int = 2) -> str:

@@ -1,5 +1,6 @@
 """A run as the terminal shows it: progress while it lasts, and then its results."""
 
+import re
 import threading
 import time
 from collections.abc import Collection, Iterable, Iterator
@@ -20,7 +21,7 @@ from ssmc.sweep.errors import RunError
 __all__ = ["conclude", "describe", "duration", "plural", "say", "showing_progress", "warn"]
 
 _LINE_SECONDS = 15.0  # between lines of progress in a log
-_WARNINGS_SHOWN = 12
+_WARNINGS_SHOWN = 6
 _ACTIVITIES = {
     "starting": "Starting the workflow",
     "assembling": "Writing the results",
@@ -139,16 +140,30 @@ def warn(sentences: Iterable[str]) -> None:
         say(f"warning: {sentence}", stderr=True)
 
 
+def _shortened(warning: str) -> str:
+    """With the first of the places that it lists; the report has the others."""
+    concern, at, places = warning.partition(". At ")
+    # A place's details are in brackets, and may have semicolons of their own.
+    for end in re.finditer("; ", places):
+        first = places[: end.start()]
+        if first.count("(") == first.count(")"):
+            return f"{concern}{at}{first}, and elsewhere."
+    return warning
+
+
 def conclude(folder: Folder, stamps: Stamps, warned: Collection[str] = ()) -> None:
-    """Print the results and where they are. Raises if points failed."""
+    """Print the results, the answer in short, and where they are. Raises if points failed."""
     table, simulated = read_json(stamps.table), read_json(stamps.failures)
     points, warnings = plural(simulated["points"], "point"), table["warnings"]
     _print_table(table["headers"], table["rows"])
     if simulated["points"] > len(table["rows"]):
         say(f"All {points} are in {folder.summary}")
-    warn(sentence for sentence in warnings[:_WARNINGS_SHOWN] if sentence not in warned)
-    if len(warnings) > _WARNINGS_SHOWN:
+    fresh = [sentence for sentence in warnings if sentence not in warned]
+    warn(map(_shortened, fresh[:_WARNINGS_SHOWN]))
+    if len(fresh) > _WARNINGS_SHOWN:
         warn([f"the report has all {len(warnings)} warnings."])
+    for line in table.get("answer", []):
+        say(line)
     say(f"Results: {folder.store}")
     if stamps.done.exists():
         say(f"Report:  {folder.report}")

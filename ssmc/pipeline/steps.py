@@ -62,6 +62,7 @@ def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
     """Turn the checkpoints into the store and the summary."""
     from ssmc import store
     from ssmc.analysis.assemble import assemble
+    from ssmc.report.answers import closing_lines
     from ssmc.sweep.journal import Journal
 
     _begin(folder, "assembling")
@@ -81,7 +82,8 @@ def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
     headers, rows = store.summary_rows(tree, _TABLE_ROWS)
     warnings = json.loads(tree.attrs["warnings"])
     table = {"headers": headers, "rows": rows, "warnings": warnings}
-    write_json(stamps.table, table | {"store": folder.store_checksum()})
+    table |= {"answer": closing_lines(folder.store), "store": folder.store_checksum()}
+    write_json(stamps.table, table)
     return tree
 
 

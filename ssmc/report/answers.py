@@ -1,13 +1,22 @@
-"""What the report opens with, in plain words."""
+"""What the report opens with and a run closes with, in plain words."""
 
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from ssmc.analysis.numbers import percent
+from ssmc.analysis.numbers import percent, scientific
 from ssmc.report.results import Results, Standing
+from ssmc.report.safe_gamma import sweep_gamma
 
-__all__ = ["Answer", "answers", "counted"]
+__all__ = ["Answer", "answers", "closing_lines", "counted"]
+
+_WITHOUT_SAFE_GAMMA = {
+    "all too small": "even the largest Γ tried is too small",
+    "undecided": "the statistics cannot tell yet",
+    "no steady state": "there is no steady exact run to compare with",
+    "failed": "the run failed",
+}
 
 
 class Answer(NamedTuple):
@@ -15,6 +24,7 @@ class Answer(NamedTuple):
     headline: str
     detail: str
     tone: str  # good, doubtful or bad
+    aside: str = ""  # for the page alone
 
 
 def counted(count: int, noun: str) -> str:
@@ -22,8 +32,7 @@ def counted(count: int, noun: str) -> str:
 
 
 def answers(results: Results) -> list[Answer]:
-    found = [_convergence(results)]
-    found += [_safe_gamma(results, policy) for policy in range(len(results.policies))]
+    found = [*_safe_gammas(results), _convergence(results)]
     if not results.study.get("gamma"):
         detail = "The exact policy “local” needs none. Add gamma to the study to try constant ones."
         found.append(Answer("Safe Γ", "No Γ to choose", detail, "good"))
@@ -33,6 +42,15 @@ def answers(results: Results) -> list[Answer]:
     else:
         found.append(Answer("Warnings", "None", "No check raised a concern.", "good"))
     return found
+
+
+def closing_lines(store_path: Path) -> list[str]:
+    """The same answers, for the terminal."""
+    results = Results(store_path)
+    lines = [f"{_convergence(results).headline}."]
+    for answer in _safe_gammas(results):
+        lines += [f"{answer.topic}: {answer.headline}", f"  {answer.detail}"]
+    return lines
 
 
 def _convergence(results: Results) -> Answer:
@@ -57,39 +75,45 @@ def _convergence(results: Results) -> Answer:
     return Answer("Convergence", headline, detail, tone)
 
 
+def _safe_gammas(results: Results) -> list[Answer]:
+    return [_safe_gamma(results, policy) for policy in range(len(results.policies))]
+
+
 def _safe_gamma(results: Results, policy: int) -> Answer:
-    """The largest of the points' own safe values, in the terms in which the study gave Γ."""
-    topic, order = f"Safe Γ, policy “{results.policies[policy]}”", results.gamma.order
-    is_safe = results["gamma/gamma_rate"][:, policy] == results["gamma/safe_gamma"][:, policy, None]
-    shown = is_safe.any(axis=1)
-    largest = results["gamma/gamma_status"][:, policy, order[-1]]
-    too_small = results.steady & ((largest == "biased") | (largest == "no steady state"))
-    headline, tone = (
-        ("None of those tried", "bad") if too_small.any() else ("Not shown", "doubtful")
+    name, size, findings = results.policies[policy], results.size, results.gamma_findings(policy)
+    covered = int((findings == "safe").sum())
+    whole = " for the whole sweep" * (covered == size > 1)
+    topic = f"Safe Γ{whole}, policy “{name}”"
+    tone = "good" if covered == size else "bad" if "all too small" in findings else "doubtful"
+    gaps = [
+        f"At {counted(count, 'point')} {words}." if size > 1 else f"{words[0].upper()}{words[1:]}."
+        for finding, words in _WITHOUT_SAFE_GAMMA.items()
+        if (count := int((findings == finding).sum()))
+    ]
+    if not (found := sweep_gamma(results, policy)):
+        headline = "None of those tried" if tone == "bad" else "Not shown"
+        return Answer(topic, headline, " ".join(gaps), tone)
+    headline = f"{scientific(found.rate)} s⁻¹"
+    if covered < size:
+        headline += f", at only {covered:,} of {size:,} points"
+    # Under `raise`, Γ grows from there by as much as the run makes it.
+    least = "at least " * (name == "raise")
+    share = percent(found.self_scattering, 2 + (found.self_scattering > 0.99))
+    cost = (
+        f"Cost: {least}{scientific(found.cost, 2)} times the candidates of the exact "
+        f"run{'s' * (size > 1)}; {share} are self-scatterings."
     )
-    if shown.any():
-        enough = order[np.flatnonzero(is_safe.any(axis=0)[order])[-1]]
-        value = results.describe_gamma(enough) + " the mean rate" * (
-            results.gamma.name == "multiple"
-        )
-        headline = (
-            value if shown.all() else f"{value}, at {shown.sum():,} of {results.size:,} points"
-        )
-        tone = "good" if shown.all() else tone
-    if results.size == 1:
-        return Answer(topic, headline, str(results["gamma/verdict"][0, policy]), tone)
     group = results.attributes("gamma")
     judged = " and ".join(group["deciding"].split()).replace("_", " ")
-    sentences = {
-        f"this Γ or a smaller one is shown to keep {judged} within "
-        f"{percent(group['tolerance'])}": shown,
-        "even the largest Γ tried is too small": too_small,
-        "the statistics cannot tell yet": results.steady & ~shown & ~too_small,
-        "there is no steady exact run to compare with": ~results.steady,
-    }
-    detail = " ".join(
-        f"At {counted(int(where.sum()), 'point')} {words}."
-        for words, where in sentences.items()
-        if where.any()
-    )
-    return Answer(topic, headline, detail, tone)
+    aside = "As a starting value, it" if name == "raise" else "It"
+    aside += f" keeps {judged} within {percent(group['tolerance'])}."
+    need = f"{scientific(results['gamma/safe_gamma'][found.point, policy])} s⁻¹"
+    if size > 1:
+        aside += f" The need is greatest at {results.describe(found.point)}: {need} is safe"
+    else:
+        aside += f" Of those tried, {need} is safe"
+    if np.isfinite(unsafe := results.unsafe_gamma[found.point, policy]):
+        aside += f", and {scientific(unsafe)} s⁻¹ too small."
+    else:
+        aside += ", and none was shown to be too small."
+    return Answer(topic, headline, " ".join([*gaps, cost]), tone, aside)

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ssmc.report.drawing import checks, distributions, gamma, histories, maps, transport
+from ssmc.report.drawing import checks, distributions, gamma, histories, maps, transport, verdicts
 from ssmc.report.plates import Plate, plates
 from ssmc.report.results import Results
 from ssmc.report.style import save, styled
@@ -18,8 +18,9 @@ _DRAWERS: dict[str, Callable[[Results, Plate], Figure]] = {
     "valleys": transport.valleys,
     "map": maps.transport,
     "transient": histories.transient,
-    "verdicts": checks.verdicts,
-    "bias": gamma.bias,
+    "safe": verdicts.safe,
+    "verdicts": verdicts.runs,
+    "bias": verdicts.bias,
     "overflow": gamma.overflow,
     "cost": gamma.cost,
     "sampler": checks.sampler,
@@ -45,7 +46,7 @@ def _share(everything: list[Plate], part: int, parts: int) -> list[Plate]:
     loads, mine = [0] * parts, []
     for plate in sorted(everything, key=lambda plate: -len(plate.quantities)):
         lightest = loads.index(min(loads))
-        loads[lightest] += len(plate.quantities) or (3 if plate.section == "gamma" else 1)
+        loads[lightest] += len(plate.quantities) or (2 if plate.section == "gamma" else 1)
         mine += [plate] * (lightest == part)
     return mine
 
@@ -55,8 +56,5 @@ def draw_figures(store_path: Path, figures_dir: Path, part: int = 0, parts: int 
     if not 0 <= part < parts:
         raise ValueError(f"there is no part {part} of {parts}; they count from 0")
     results = Results(store_path)
-    everything = plates(results)
-    # A lone point has only diagnostics, and embedding fonts would be much of its waiting time.
-    truetype = any(plate.section in ("transport", "gamma") for plate in everything)
-    for plate in _share(everything, part, parts):
-        save(draw(results, plate), figures_dir, plate.name, truetype)
+    for plate in _share(plates(results), part, parts):
+        save(draw(results, plate), figures_dir, plate.name)

@@ -21,6 +21,7 @@ from ssmc.report.tables import tables
 __all__ = ["write_report"]
 
 _MOST_STUDY = 200_000  # characters; rate tables can make a study far longer
+_MOST_REASONS = 10
 _PIXELS_A_DOT = 0.7  # so that the figures' lettering is about as large as the page's
 
 
@@ -47,10 +48,22 @@ def _extent(results: Results) -> str:
     """Such as "15 points, 60 runs with a Γ, 12 s of processor time"."""
     parts = [counted(results.size, "point")]
     if results.policies:
-        parts.append(f"{counted(results['gamma/steady'].size, 'run')} with a Γ")
+        parts.append(f"{counted(int(results.tried.sum()), 'run')} with a Γ")
     timed = [name for name in ("cpu_seconds", "gamma/cpu_seconds") if name in results]
     seconds = sum(float(np.nansum(results[name])) for name in timed)
     return ", ".join([*parts, f"{scientific(seconds, 2)} s of processor time"])
+
+
+def _undefined(results: Results) -> list[str]:
+    """Why quantities have no value: each reason once."""
+    if "undefined" not in results:
+        return []
+    notes, reasons = [], results["undefined"]
+    for reason in list(filter(None, dict.fromkeys(reasons.tolist())))[:_MOST_REASONS]:
+        first, *others = np.flatnonzero(reasons == reason).tolist()
+        where = f" at {results.describe(first)}" + f" and {len(others):,} more" * bool(others)
+        notes.append(f"No value{where * (len(others) + 1 < results.size)}: {reason.rstrip('.')}.")
+    return notes
 
 
 def _study(results: Results) -> dict[str, Any]:
@@ -77,8 +90,8 @@ def write_report(store_path: Path, figures_dir: Path, html_path: Path) -> None:
         name=attrs["name"],
         conditions=results.conditions,
         extent=_extent(results),
-        has_edge_marks=not results.steady.all()
-        or bool(results.policies and not results["gamma/steady"].all()),
+        has_edge_marks=not results.steady.all(),
+        undefined=_undefined(results),
         has_zero_field=not results.driven.all(),
         answers=answers(results),
         warnings=results.warnings,

@@ -13,12 +13,13 @@ import numpy as np
 from ssmc.analysis.catalogue import COEFFICIENTS
 from ssmc.analysis.numbers import percent
 from ssmc.report.results import Axis, Results, Standing
-from ssmc.report.selection import MOST_COLOURS, Selection, Series, select
+from ssmc.report.selection import MOST_COLOURS, Selection, Series, arranged, select, spread
 from ssmc.report.units import USUAL
 
 __all__ = ["Plate", "plates"]
 
 MOST_AXES = 5  # swept axes that get figures of their own
+MOST_VERDICTS = 30  # points in the figure of verdicts
 _BARS = "Bars and bands are one standard error, and often smaller than the markers."
 
 
@@ -40,7 +41,7 @@ class Plate:
 def plates(results: Results) -> list[Plate]:
     if (results.standing == Standing.FAILED).all():
         return []
-    groups = (_transport, _transient, _gamma, _convergence, _distributions)
+    groups = (_safe_gamma, _transport, _transient, _gamma, _convergence, _distributions)
     return [plate for group in groups for plate in group(results)]
 
 
@@ -135,25 +136,36 @@ def _transient(results: Results) -> Iterator[Plate]:
         yield Plate("transient", "transport", "transient", title, caption, selection, states)
 
 
+def _safe_gamma(results: Results) -> Iterator[Plate]:
+    axes = _axes(results)
+    if results.policies and axes and np.isfinite(results["gamma/safe_gamma"]).any():
+        along = next((axis for axis in axes if axis.name == "field"), axes[0])
+        caption = "Each point's smallest safe Γ. Bars reach down to the largest that is too small."
+        title = f"Safe Γ{_against(along)[1]}"
+        yield Plate("safe_gamma", "answers", "safe", title, caption, select(results, along))
+
+
 def _gamma(results: Results) -> Iterator[Plate]:
     if not results.policies:
         return
     tolerance = percent(results.attributes("gamma")["tolerance"])
-    if results.size > 1:
-        caption = (
-            f"Safe: the whole interval of the bias lies within ±{tolerance}. Biased: it lies "
-            "outside. Undecided: it crosses the edge, which is not the same as safe."
-        )
-        yield Plate("gamma_verdicts", "gamma", "verdicts", "Verdicts", caption, _all(results))
-    selection = select(results, styles=3)
+    rows = arranged(results, results.swept).ravel()
+    listed = Series(rows[spread(len(rows), MOST_VERDICTS)])
+    caption = (
+        f"Each mark is a run. Safe: its bias is within ±{tolerance}, or no rate that it met "
+        "exceeded Γ. Undecided is not the same as safe."
+    )
+    selection = Selection(None, [listed], {}, {}, results.conditions)
+    yield Plate("gamma_verdicts", "gamma", "verdicts", "Verdicts", caption, selection)
     for index, policy in enumerate(results.policies):
         captions = {
             "bias": (
                 "Bias against Γ",
                 "Each run against its point's exact run. The bars are 95% intervals that hold "
-                f"for all the comparisons of a point at once; the grey band is ±{tolerance}. "
-                "Drift velocity and mobility have the same relative bias. A scale that must "
-                "reach far beyond the band is logarithmic there.",
+                "for all the comparisons of a point at once. Drift velocity and mobility have "
+                "the same relative bias."
+                + " The points are those that need the largest and the smallest Γ, and the one "
+                "with the largest bias." * (results.size > 3),
             ),
             "overflow": (
                 "What Γ cuts off",
@@ -164,8 +176,8 @@ def _gamma(results: Results) -> Iterator[Plate]:
             ),
             "cost": (
                 "Cost against Γ",
-                "The share of the candidates that are fictitious, and the cost: processor time × "
-                "relative variance of the mobility. The exact run is “local”.",
+                "The share of the candidates that are fictitious, and the processor time for "
+                "the same error of the mobility, over that of the exact run (“local”).",
             ),
             "sampler": (
                 "Sampler check",
@@ -176,18 +188,38 @@ def _gamma(results: Results) -> Iterator[Plate]:
             ),
         }
         compared = results["gamma/steady"][:, index] & results.steady[:, None]
-        if not (results["gamma/overflow_fraction"][:, index][compared] > 0).any():
+        telling = _telling(results, index, compared)
+        overflows = compared & (results["gamma/overflow_fraction"][:, index] > 0)
+        if not overflows[telling.points].any():
             del captions["overflow"]
         if not compared.any():
             del captions["bias"], captions["cost"]
         for kind, (title, caption) in captions.items():
-            shown = _worst_sampled(results, index) if kind == "sampler" else selection
+            shown = _worst_sampled(results, index) if kind == "sampler" else telling
             name, title = f"gamma_{kind}_{policy}", f"{title}, policy “{policy}”"
             yield Plate(name, "gamma", kind, title, caption, shown, policy=index)
 
 
+def _telling(results: Results, policy: int, compared: np.ndarray) -> Selection:
+    """Up to three points: those that need the most and the least Γ, and the most biased."""
+    usable = np.flatnonzero(compared.any(axis=1))
+    need = np.fmax(results["gamma/safe_gamma"], results.unsafe_gamma)[usable, policy]
+    by_need = usable[np.argsort(-np.nan_to_num(need, nan=np.inf), stable=True)].tolist()
+    low, high = (results[f"gamma/relative_bias_{end}"][:, policy] for end in ("low", "high"))
+    bias = np.where(compared[..., None], np.fmax(low, -high), -np.inf)  # the least that it can be
+    by_bias = usable[np.argsort(-np.fmax.reduce(bias[usable], axis=(1, 2)), stable=True)].tolist()
+    chosen = list(dict.fromkeys([*by_need[:1], *by_need[-1:], *by_bias]))[:3]
+    points = sorted(chosen, key=by_need.index) or [0]
+    series = [Series(np.array([point]), colour) for colour, point in enumerate(points)]
+    names = dict(enumerate(map(results.describe, points)))
+    if len(points) > 1:
+        return Selection(None, series, names, {}, results.conditions)
+    return Selection(None, series, {}, {}, [*results.conditions, *filter(None, names.values())])
+
+
 def _worst_sampled(results: Results, policy: int) -> Selection:
-    failures = (~results["gamma/sampler_passed"][:, policy]).sum(axis=1)
+    checked = results["gamma/sampler_flights"][:, policy] > 0
+    failures = (checked & ~results["gamma/sampler_passed"][:, policy]).sum(axis=1)
     point = int(np.where(results.standing == Standing.FAILED, -1, failures).argmax())
     conditions = [*results.conditions, *filter(None, [results.describe(point)])]
     return Selection(None, [Series(np.array([point]))], {}, {}, conditions)

@@ -150,17 +150,49 @@ class Results:
     def standing(self) -> np.ndarray:
         """Of each point's exact run."""
         failed = np.array([reason.startswith("failed:") for reason in self["reason"].tolist()])
-        return np.where(failed, Standing.FAILED, self._standing(""))
+        cases = [failed, self["converged"], self["steady"]]
+        kinds = [Standing.FAILED, Standing.CONVERGED, Standing.IMPRECISE]
+        return np.select(cases, kinds, Standing.UNSTEADY)
 
     @cached_property
-    def gamma_standing(self) -> np.ndarray:
-        """Of the runs with a Γ, over (point, policy, Γ)."""
-        failed = self.standing[:, None, None] == Standing.FAILED
-        return np.where(failed, Standing.FAILED, self._standing("gamma/"))
+    def tried(self) -> np.ndarray:
+        """Over (point, policy, Γ): the runs that were made. `gamma: auto` needs only a few."""
+        status = self["gamma/gamma_status"]
+        return np.asarray((status != "not tried") & (status != ""))
 
-    def _standing(self, group: str) -> np.ndarray:
-        cases = [self[f"{group}converged"], self[f"{group}steady"]]
-        return np.select(cases, [Standing.CONVERGED, Standing.IMPRECISE], Standing.UNSTEADY)
+    @cached_property
+    def ample(self) -> np.ndarray:
+        """The runs whose Γ lay above every rate that they met: they can have no bias."""
+        if "gamma/peak_rate" not in self:
+            return np.zeros_like(self.tried)
+        is_safe = self["gamma/gamma_status"] == "safe"
+        return np.asarray(is_safe & (self["gamma/gamma_rate"] >= self["gamma/peak_rate"]))
+
+    @cached_property
+    def too_small(self) -> np.ndarray:
+        """The runs that were biased or lost the steady state which the exact run has."""
+        status = self["gamma/gamma_status"]
+        failed = (status == "biased") | (status == "no steady state")
+        return np.asarray(failed & self.steady[:, None, None])
+
+    @cached_property
+    def unsafe_gamma(self) -> np.ndarray:
+        """Over (point, policy): the largest Γ that is too small, or NaN."""
+        if "gamma/unsafe_gamma" in self:
+            return self["gamma/unsafe_gamma"]
+        rates = np.where(self.too_small, self["gamma/gamma_rate"], np.nan)
+        return np.asarray(np.fmax.reduce(rates, axis=-1))
+
+    def gamma_findings(self, policy: int) -> np.ndarray:
+        """What each point's runs show, in a word or two."""
+        largest = np.fmax.reduce(self["gamma/gamma_rate"][:, policy], axis=-1)
+        cases = {
+            "failed": self.standing == Standing.FAILED,
+            "safe": np.isfinite(self["gamma/safe_gamma"][:, policy]),
+            "no steady state": ~self.steady,
+            "all too small": self.unsafe_gamma[:, policy] >= largest,
+        }
+        return np.select(list(cases.values()), list(cases), "undecided")
 
     @property
     def steady(self) -> np.ndarray:

@@ -21,6 +21,7 @@ from matplotlib.ticker import LogFormatter, LogFormatterSciNotation
 
 from ssmc.analysis.numbers import scientific
 from ssmc.inputs.errors import InputError
+from ssmc.report.font import families
 
 __all__ = [
     "BLACK",
@@ -73,6 +74,7 @@ _SETTINGS: dict[str, Any] = {
     "legend.title_fontsize": 7,
     "lines.linewidth": 1.1,
     "lines.markersize": 3.2,
+    "pdf.fonttype": 42,
     "xtick.labelsize": 7,
     "xtick.major.width": 0.6,
     "xtick.minor.width": 0.4,
@@ -86,7 +88,7 @@ _DPI = 200
 @contextmanager
 def styled() -> Iterator[None]:
     """Draw in the product's style, whatever the user's own is. Also a decorator: `@styled()`."""
-    with matplotlib.style.context(["default", _SETTINGS]):
+    with matplotlib.style.context(["default", _SETTINGS, {"font.family": families()}]):
         yield
 
 
@@ -134,14 +136,11 @@ def figure_folder(out_dir: Path) -> Path:
     return folder
 
 
-def save(figure: Figure, folder: Path, name: str, truetype: bool = True) -> Path:
-    """Write `name`.png and `name`.pdf, the same bytes each time, and return the PNG's path.
-
-    Without `truetype` the PDF has Type 3 fonts, which are quicker but which some journals refuse.
-    """
+def save(figure: Figure, folder: Path, name: str) -> Path:
+    """Write `name`.png and `name`.pdf, the same bytes each time, and return the PNG's path."""
     folder.mkdir(parents=True, exist_ok=True)
     png = folder / f"{name}.png"
-    with styled(), mpl.rc_context({"pdf.fonttype": 42 if truetype else 3}):
+    with styled():
         _use_plain_log_labels(figure)
         # Lay out once. Left to itself, savefig draws twice and lays out anew for each format.
         if (engine := figure.get_layout_engine()) is not None:

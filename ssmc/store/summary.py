@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ssmc.analysis.catalogue import COEFFICIENTS
-from ssmc.analysis.numbers import measured
+from ssmc.analysis.numbers import Cells, measured_cells, number_cells
 
 MEASURED = (
     *COEFFICIENTS,
@@ -27,17 +27,17 @@ FACTS = (
     "converged",
     "reason",
 )
-# name: heading, and the factor from the store's units to the field's usual ones
+# name: heading, the field's usual unit, and the factor to it from the store's
 USUAL = {
-    "field": ("field (V/cm)", 1e-2),
-    "doping": ("doping (cm⁻³)", 1e-6),
-    "temperature": ("T (K)", 1),
-    "magnetic_field": ("B (T)", 1),
-    "drift_velocity": ("drift (cm/s)", 1e2),
-    "mobility": ("mobility (cm²/Vs)", 1e4),
-    "mean_energy": ("energy (meV)", 1e3),
-    "diffusion_longitudinal": ("D∥ (cm²/s)", 1e4),
-    "hall_factor": ("Hall factor", 1),
+    "field": ("field", "V/cm", 1e-2),
+    "doping": ("doping", "cm⁻³", 1e-6),
+    "temperature": ("T", "K", 1),
+    "magnetic_field": ("B", "T", 1),
+    "drift_velocity": ("drift", "cm/s", 1e2),
+    "mobility": ("mobility", "cm²/Vs", 1e4),
+    "hall_factor": ("Hall factor", "", 1),
+    "mean_energy": ("energy", "meV", 1e3),
+    "diffusion_longitudinal": ("D∥", "cm²/s", 1e4),
 }
 # How our own sentences are spelled in the file
 _ASCII = str.maketrans(
@@ -101,22 +101,33 @@ def write_summary(tree: xr.DataTree, path: Path) -> None:
 def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[str]]]:
     """Headings and the first rows, in the field's usual units. Constant axes are left out."""
     columns: dict[str, list[str]] = {}
+
+    def add(name: str, unit: str, cells: Cells) -> None:
+        unit = cells.unit("" if unit == "1" else unit)
+        columns[f"{name} ({unit})" if unit else name] = cells.texts
+
+    def rows(name: str) -> np.ndarray:
+        return np.ravel(tree.dataset[name])[:limit]
+
     for axis in _axes(tree):
         if tree[axis].size > 1 or axis == "field":
-            heading, scale = USUAL.get(axis, (f"{axis} ({tree[axis].attrs['units']})", 1))
+            heading, unit, scale = USUAL.get(axis, (axis, tree[axis].attrs["units"], 1))
             values = _axis_column(tree, axis)[:limit]
-            columns[heading] = [v if isinstance(v, str) else f"{v * scale:.4g}" for v in values]
-    for name, (heading, scale) in USUAL.items():
-        if name in tree.data_vars:
-            parts = (np.ravel(tree.dataset[name + s])[:limit] * scale for s in ("", "_stderr"))
-            columns[heading] = list(map(measured, *parts))
+            if values.dtype.kind in "fi":
+                add(heading, unit, number_cells(values * scale, given=True))
+            else:
+                add(heading, "", Cells(values.tolist()))
+    driven = _axis_column(tree, "field")[:limit] != 0
+    for name, (heading, unit, scale) in USUAL.items():
+        if name in tree.data_vars and (name != "drift_velocity" or driven.any()):
+            value, error = rows(name) * scale, rows(f"{name}_stderr") * scale
+            if name == "drift_velocity":  # at zero field it is noise about zero
+                value = np.where(driven, value, np.nan)
+            add(heading, unit, measured_cells(value, error, rows("steady")))
     if "gamma" in tree.children:
         safe = tree.children["gamma"].dataset["safe_gamma"]
         for i, policy in enumerate(safe["gamma_policy"].values):
-            heading = f"safe Γ{f', {policy}' * (safe.shape[-1] > 1)} (1/s)"
-            rates = safe.values[..., i].ravel()[:limit]
-            columns[heading] = [f"{rate:.2g}" if rate > 0 else "not shown" for rate in rates]
-    columns["converged"] = [
-        "yes" if c else "NO" for c in np.ravel(tree.dataset["converged"])[:limit]
-    ]
+            heading = f"safe Γ{f', {policy}' * (safe.shape[-1] > 1)}"
+            add(heading, "s⁻¹", number_cells(safe.values[..., i].ravel()[:limit], 2))
+    columns["converged"] = ["yes" if converged else "NO" for converged in rows("converged")]
     return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

@@ -1,3 +1,4 @@
+import os
 import subprocess
 import sys
 
@@ -33,6 +34,32 @@ def test_pyplot_is_not_imported(tmp_path):
         "sys.exit('matplotlib.pyplot' in sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == 0
+
+
+def test_fonts_are_truetype_whatever_the_state_of_their_cache(tmp_path):
+    """Cyrillic is not in the cut of the font, and comes from the whole one."""
+    script = """
+import pathlib, sys, warnings
+from ssmc.report import font, style
+warnings.simplefilter("error", UserWarning)
+font.families()
+(cut,) = pathlib.Path(sys.argv[1]).glob("*.ttf")
+whole = cut.read_bytes()
+cut.write_bytes(whole[:100])
+font.families.cache_clear()
+with style.styled():
+    figure = style.new_figure()
+    figure.add_subplot().set_title("Γ = 10¹³ s⁻¹, кремний")
+style.save(figure, pathlib.Path(sys.argv[1]), "text")
+assert cut.read_bytes() == whole
+"""
+    environment = os.environ | {"MPLCONFIGDIR": str(tmp_path)}
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path], env=environment, capture_output=True, text=True
+    )
+    assert done.returncode == 0 and "findfont" not in done.stderr, done.stderr
+    pdf = (tmp_path / "text.pdf").read_bytes()
+    assert pdf.count(b"/FontFile2") >= 2 and b"/Type3" not in pdf
 
 
 @pytest.mark.parametrize(

@@ -117,3 +117,9 @@ def swept(tmp_path_factory):
         return made[name]
 
     return get
+
+
+@pytest.fixture
+def stored(tmp_path_factory):
+    """For results that a test has altered."""
+    return lambda tree: Swept(tree, tmp_path_factory.mktemp("altered"))

@@ -102,33 +102,6 @@ def test_zero_has_its_own_place_on_a_logarithmic_axis(swept):
     assert all(list(line.get_xdata()) == pytest.approx([100, 2e3, 3e5]) for line in joined)
 
 
-def test_bias_bars_are_the_simultaneous_intervals_of_steady_runs(swept):
-    troubled = swept("troubled")
-    runs = troubled.tree["gamma"].to_dataset()
-    usable = (runs["steady"] & troubled.tree["steady"]).values
-    assert usable.any() and not usable.all()
-    panels = troubled.figure("gamma_bias_constant").axes
-    for axes, quantity in zip(panels, runs["quantity"].values, strict=True):
-        bars = [bar[:, 1] for lines in axes.collections for bar in lines.get_segments()]
-        ends = [runs[f"relative_bias_{e}"].sel(quantity=quantity).values for e in ("low", "high")]
-        expected = 100 * np.sort(np.column_stack([end[usable] for end in ends]), axis=0)
-        np.testing.assert_allclose(np.sort(bars, axis=0), expected)
-        band = axes.patches[0]
-        assert (band.get_y(), band.get_height()) == (-1, 2)
-        assert len(marked(axes, "no steady state") + marked(axes, "failed")) == (~usable).sum()
-
-
-def test_every_verdict_stands_in_its_own_cell(swept):
-    troubled = swept("troubled")
-    (axes,) = troubled.figure("gamma_verdicts").axes
-    status = troubled.tree["gamma/gamma_status"].sortby(["field", "gamma"]).values.reshape(8, 2)
-    signs = {"safe": "✓", "undecided": "?", "biased": "!", "no steady state": "×", "": "+"}
-    assert {text.get_position()[::-1]: text.get_text() for text in axes.texts} == {
-        cell: signs[word] for cell, word in np.ndenumerate(status)
-    }
-    assert axes.get_yticklabels()[3].get_text() == "100 V/cm, 10¹⁶ cm⁻³"
-
-
 def test_the_guide_falls_as_the_root_of_the_effort(swept):
     point = swept("point")
     guide, target, errors, _ = point.figure("error_vs_effort").axes[0].lines

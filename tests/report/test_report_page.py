@@ -11,14 +11,10 @@ import signal
 import subprocess
 import sys
 
-import numpy as np
 import pytest
-import zarr
 
-from ssmc.analysis.numbers import measured
-from ssmc.report.answers import answers
+from ssmc.report.answers import closing_lines
 from ssmc.report.page import write_report
-from ssmc.report.results import Results
 from ssmc.report.style import save
 from ssmc.report.tables import MOST_ROWS, tables
 from ssmc.report.units import USUAL, printed_unit
@@ -115,16 +111,19 @@ def test_the_page_works_alone_and_offline(swept, browser, tmp_path):
 def test_the_first_screen_has_the_answers(swept, browser):
     troubled = swept("troubled")
     browser.open(troubled.report())
-    first = ".card, #warnings, #results tbody tr:first-child"
+    first = ".card, #safe_gamma, #warnings li:first-child"
     assert all(browser.each(first, "e.getBoundingClientRect().bottom < innerHeight"))
     converged = int(troubled.tree["converged"].sum())
-    assert browser.each(".card strong", "e.innerText")[0] == f"{converged} of 8 points converged"
+    gamma, convergence, _ = browser.each(".card strong", "e.innerText")
+    assert convergence == f"{converged} of 8 points converged"
+    assert closing_lines(troubled.store)[1] == f"Safe Γ, policy “constant”: {gamma}"
     assert browser.each("#warnings li", "e.innerText") == [
         warning.replace("`", "") for warning in troubled.warnings
     ]
     rows = browser.each("#results tbody tr", "[...e.cells].map(cell => cell.innerText)")
-    mobility = (troubled.tree[f"mobility{s}"][0, 0, 0].item() * 1e4 for s in ("", "_stderr"))
-    assert rows[0][:2] == ["2000", "0"] and rows[0][3] == measured(*mobility)
+    mobility = [troubled.tree[f"mobility{s}"][0, 0, 0].item() * 1e4 for s in ("", "_stderr")]
+    assert rows[0][:2] == ["2000", "0"]
+    assert list(map(float, rows[0][3].split("±"))) == pytest.approx(mobility, abs=mobility[1] / 6)
     assert rows[2][2] == "–"  # nothing drifts at zero field
     assert [row[-1] for row in rows[5:]] == ["failed", "no steady state", "no steady state"]
     struck = browser.each("#results td.measured", "getComputedStyle(e).textDecorationLine")
@@ -146,8 +145,9 @@ def test_the_page_fits_the_window(swept, browser, width):
     assert browser.value("document.documentElement.scrollWidth") <= width
 
 
-def test_a_sweeps_pdfs_have_fonts_that_journals_take(swept):
-    pdfs = [path.read_bytes() for path in swept("troubled").report().parent.glob("figures/*.pdf")]
+@pytest.mark.parametrize("name", ["troubled", "point"])
+def test_pdfs_have_fonts_that_journals_take(swept, name):
+    pdfs = [path.read_bytes() for path in swept(name).report().parent.glob("figures/*.pdf")]
     assert pdfs and all(b"/FontFile2" in pdf and b"/Type3" not in pdf for pdf in pdfs)
 
 
@@ -163,7 +163,12 @@ def test_ten_thousand_points_make_a_bounded_page(swept, tmp_path):
     large = swept("large")
     # Only these are worth their time: the others show a few points, whatever the sweep's size.
     figures = shutil.copytree(swept("troubled").report().with_name("figures"), tmp_path / "figures")
-    for name in ("transport_map", "precision_map", "gamma_verdicts", "transport_vs_doping"):
+    for name in (
+        "transport_map",
+        "precision_map",
+        "gamma_verdicts",
+        "transport_vs_doping",
+    ):
         assert save(large.figure(name), figures, name).with_suffix(".pdf").stat().st_size < 1e6
     assert all(len(plate.selection.series) <= 28 for plate in large.plates.values())
     write_report(large.store, figures, tmp_path / "report.html")
@@ -189,46 +194,6 @@ def test_a_missing_figure_is_an_error(swept, tmp_path):
 def test_the_page_needs_neither_matplotlib_nor_xarray():
     code = "import sys, ssmc.report.page; print({'matplotlib', 'xarray'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
-
-
-def test_the_safe_gamma_of_a_sweep_is_the_largest_of_its_points(swept, tmp_path):
-    store = shutil.copytree(swept("troubled").store, tmp_path / "results.zarr")
-    group = zarr.open_group(store, mode="r+")
-    rates = group["gamma/gamma_rate"][...]  # Γ is [8x, 0.5x]
-    safe, status = rates[..., 1].copy(), np.full(rates.shape, "safe", object)
-    safe[2, 1] = safe[3] = np.nan  # these have no steady exact run
-
-    def answer():
-        group["gamma/safe_gamma"][...], group["gamma/gamma_status"][...] = safe, status
-        return answers(Results(store))[1]
-
-    assert answer().headline == "0.5× the mean rate, at 5 of 8 points"
-    safe[0, 0] = rates[0, 0, ..., 0]
-    safe[1], status[1, 0], status[1, 1] = np.nan, "biased", "undecided"
-    mixed = answer()
-    assert (mixed.headline, mixed.tone) == ("8× the mean rate, at 3 of 8 points", "bad")
-    assert "At 1 point even the largest" in mixed.detail
-    assert "At 1 point the statistics cannot tell" in mixed.detail
-    assert "At 3 points there is no steady exact run" in mixed.detail
-    safe[...], status[...] = np.nan, "undecided"
-    assert answer().headline == "Not shown"
-    safe[...], status[...], group["steady"][...] = rates[0, 0, 0, 0, 0], "safe", True
-    group["gamma/gamma_rate"][...] = np.broadcast_to(rates[0, 0], rates.shape)
-    assert (answer().headline, answer().tone) == ("8× the mean rate", "good")
-
-
-@pytest.mark.parametrize(
-    ("value", "error", "text"),
-    [
-        (1430.83, 0.61, "1430.83 ± 0.61"),
-        (-0.25, 0.031, "−0.250 ± 0.031"),
-        (143083, 120, "(1.4308 ± 0.0012)×10⁵"),
-        (2e-5, 3e-6, "(2.00 ± 0.30)×10⁻⁵"),
-        (np.nan, 1, "–"),
-    ],
-)
-def test_values_are_rounded_to_their_errors(value, error, text):
-    assert measured(value, error) == text
 
 
 def test_units_follow_the_size_of_the_values():

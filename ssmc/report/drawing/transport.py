@@ -48,9 +48,10 @@ def curves(results: Results, plate: Plate) -> Figure:
     for axes, name in zip(sheet.panels, plate.quantities, strict=True):
         values, errors = results.with_error(name)
         allow_log = True
-        if "velocity" in name:  # noise about zero has no place on a logarithmic scale
+        if "velocity" in name:  # at zero field it is zero, whatever the noise
             allow_log = not linear and is_wide(values[results.driven & results.steady])
-            values = np.where(results.driven | (not allow_log), values, np.nan)
+            values = np.where(results.driven, values, np.nan if allow_log else 0)
+            errors = np.where(results.driven, errors, 0)
         against_axis(sheet, axes, results, USUAL[name], values, errors, allow_log=allow_log)
     return sheet.finish()
 
