@@ -2,7 +2,7 @@
 
 import json
 import operator
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -18,12 +18,16 @@ from ssmc.analysis.versions import versions
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 from ssmc.sampling.entries import unpack
-from ssmc.sampling.estimates import UNDEFINED
+from ssmc.sampling.exact_run import ExactRun
+from ssmc.sampling.gamma_run import GammaRun
 from ssmc.sampling.ledger import Fetch, PointLedger, extra_tasks
-from ssmc.sampling.progress import RunProgress
+from ssmc.sampling.linear import UNDEFINED
 from ssmc.sampling.sampler_check import DEPTHS
+from ssmc.sampling.verdict import JUDGED, deciding
 from ssmc.study import Study
 from ssmc.tables.grid import HISTOGRAM_EDGES
+
+WIDEST_BRACKET = 1.5
 
 Index = tuple[int, ...]
 
@@ -33,7 +37,8 @@ class _Assembly:
         self.study, self.settings, self.fetch = study, study.settings, fetch
         axes = {axis.name: len(axis.values) for axis in study.axes}
         policies = axes | {"gamma_policy": len(self.settings.gamma_policy)}
-        runs = policies | {"gamma": len(self.settings.gamma)}
+        self.gammas = list(self.settings.gamma)  # a search adds its own, as they turn up
+        runs = policies | {"gamma": max(len(self.gammas), 1)}
         self.exact, self.distribution = Group(axes), Group(axes)
         self.runs, self.verdicts, self.curves = Group(runs), Group(policies), Group(axes)
         self.histories = {
@@ -67,19 +72,22 @@ class _Assembly:
         if ledger.gamma_runs:
             self._gamma(ledger, exact, index, where)
 
-    def _run(self, progress: RunProgress, index: Index, where: str) -> Values:
+    def _run(self, progress: ExactRun | GammaRun, index: Index, where: str) -> Values:
         """A run's values; its flights and transient go straight to their groups."""
         values, run, transient = results.run_values(progress), progress.run, []
         assert progress.plan
         for task in extra_tasks(progress):
             content = unpack(self.fetch(task.key(run, progress.plan)) or b"")
+            if task.kind == "transient":
+                values["cpu_seconds"] += content.cpu_seconds
+                transient.append(content)
+                continue
+            values["cpu_seconds"] += content.pop("cpu_seconds")
             if task.kind == "sampler":
                 values |= content
-            elif task.kind == "flights":
+            else:
                 group = self.histories["gamma/flights" if run.gamma else "flights"]
                 group.put(index, results.flight_values(content))
-            else:
-                transient.append(content)
         if transient and self.settings.transient:
             sums = reduce(operator.add, transient)
             states = results.state_values(sums["states"], self.settings.transient.points + 1)
@@ -93,20 +101,30 @@ class _Assembly:
     def _gamma(self, ledger: PointLedger, exact: Values, index: Index, where: str) -> None:
         assert ledger.exact.sums
         point, shares = ledger.exact.run.point, results.band_shares(ledger.exact.sums)
-        count = len(self.settings.gamma)
-        rates = [progress.run.gamma or 0.0 for progress in ledger.gamma_runs[:count]]
-        gammas = np.append(rates, gamma.MULTIPLES * exact["scattering_rate"])
+        runs, settings = ledger.gamma_runs, self.settings
+        gammas = np.append([run.gamma for run in runs], gamma.MULTIPLES * exact["scattering_rate"])
         predicted = gamma.predicted_lost_share(point, shares, gammas)
-        self.curves.put(index, {"lost_share_curve": predicted[count:]})
-        for i, policy in enumerate(self.settings.gamma_policy):
-            runs = []
-            for j, progress in enumerate(ledger.gamma_runs[i * count : (i + 1) * count]):
-                place = f"{where}, {policy} Γ = {rates[j]:.3g} /s"
-                values = self._run(progress, (*index, i, j), place)
-                values |= gamma.bias_values(exact, values, self.settings)
-                self.runs.put((*index, i, j), values | {"lost_share_predicted": predicted[j]})
-                runs.append(values)
-            self.verdicts.put((*index, i), gamma.verdict_values(exact, runs, self.settings))
+        self.curves.put(index, {"lost_share_curve": predicted[len(runs) :]})
+        for run, lost in zip(runs, predicted, strict=False):
+            if run.value not in self.gammas:
+                self.gammas.append(run.value)
+                self._arrange_gammas(range(len(self.gammas)))
+            at = (*index, settings.gamma_policy.index(run.run.policy), self.gammas.index(run.value))
+            values = self._run(run, at, f"{where}, {run.run.policy} Γ = {run.gamma:.3g} /s")
+            values |= gamma.bias_values(exact, values, run)
+            self.runs.put(at, values | {"lost_share_predicted": lost})
+        for i, policy in enumerate(settings.gamma_policy):
+            verdict = gamma.verdict_values(exact, [run for run in runs if run.run.policy == policy])
+            self.verdicts.put((*index, i), verdict)
+            is_narrow = verdict["safe_gamma"] <= WIDEST_BRACKET * verdict["unsafe_gamma"]
+            if settings.gamma_is_auto and exact["steady"] and not is_narrow:
+                concern = "The search found no safe and unsafe Γ close together"
+                self.concerns.add(f"{concern}; a larger effort may", f"{where}, {policy}")
+
+    def _arrange_gammas(self, positions: Sequence[int]) -> None:
+        for group in (self.runs, self.histories["gamma/flights"]):
+            group.arrange("gamma", positions)
+        self.gammas = [self.gammas[i] for i in positions]
 
     def _root(self) -> xr.Dataset:
         study, (_, point) = self.study, next(self.study.points())
@@ -122,7 +140,9 @@ class _Assembly:
             "mechanism": scattering.names,
             "component": list("xyz"),
         }
-        if self.settings.gamma:
+        if 0 in study.axes[0].values:
+            labels["field_component"] = labels["component"]
+        if self.settings.gamma_runs:
             coordinates["optical_depth"] = coordinate("optical_depth", DEPTHS)
         coordinates |= {name: coordinate(name, values) for name, values in labels.items()}
         resolved = study.resolved()
@@ -139,19 +159,27 @@ class _Assembly:
 
     def _gamma_group(self) -> xr.Dataset:
         settings = self.settings
+        if settings.gamma_is_auto and self.gammas:
+            self._arrange_gammas(np.argsort(self.gammas).tolist())
         described = attributes("gamma_multiple" if settings.gamma_is_multiple else "gamma_rate")
         coordinates = {
             "gamma_policy": coordinate("gamma_policy", settings.gamma_policy),
-            "gamma": coordinate("gamma", settings.gamma, **described),
-            "quantity": coordinate("quantity", gamma.JUDGED),
+            "gamma": coordinate("gamma", self.gammas, **described),
+            "quantity": coordinate("quantity", JUDGED),
             "gamma_multiple": coordinate("gamma_multiple", gamma.MULTIPLES),
         }
         variables = (
             self.runs.variables(self.hall) | self.verdicts.variables() | self.curves.variables()
         )
+        if settings.gamma_is_auto and self.gammas:
+            status, has_verdict = (
+                variables["gamma_status"].values,
+                variables["verdict"].values != "",
+            )
+            status[(status == "") & has_verdict[..., None]] = gamma.NOT_TRIED
         attrs = {
             "tolerance": settings.gamma_tolerance,
-            "deciding": " ".join(gamma.deciding(settings)),
+            "deciding": " ".join(deciding(settings)),
         }
         return xr.Dataset(variables, coordinates, attrs)
 

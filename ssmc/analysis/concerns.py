@@ -1,6 +1,5 @@
 """Warnings in plain words, each once for all the points that it concerns."""
 
-import math
 from collections import defaultdict
 
 from ssmc.analysis.run_results import Values
@@ -30,21 +29,21 @@ class Concerns:
         """Of a run with a Γ, only what its own diagnostics are not there to show."""
         has_gamma = "gamma_rate" in values
         if not values["steady"]:
-            runs = "Runs with a fixed Γ" if has_gamma else "Exact runs"
-            concern = (
-                f"{runs} reached no steady state, so their averages are not transport coefficients"
-            )
-            self.add(concern, where, values["reason"])
+            if not has_gamma:  # under a Γ it is a finding, which the verdict gives
+                concern = (
+                    "reached no steady state, so their averages are not transport coefficients"
+                )
+                self.add(f"Exact runs {concern}", where, values["reason"])
             return
-        if not values["converged"]:
+        if not values["converged"] and not has_gamma:
             self.add("The precision was not reached", where, values["reason"])
         if (score := values["estimator_disagreement"]) > alarm_level(values["trajectories"]):
             concern = "The plain and the noise-free estimators disagree; trust the `_plain` values"
             self.add(concern, where, f"by {score:.0f} standard errors")
         if has_gamma:
             return
-        if math.isnan(values["mobility"]):
-            self.add("These rates give no mobility at zero field; use a weak field instead", where)
+        if (why := values["undefined"]) and "B lies along" not in why:
+            self.add(why[0].upper() + why[1:], where)
         if share := values["beyond_table_fraction"]:
             concern = "A few carriers passed the end of the rates, and were given the last ones"
             self.add(concern, where, f"{share:.1g} of the time")

@@ -7,15 +7,14 @@ import numpy as np
 from ssmc.analysis.run_results import Values
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
-from ssmc.study.settings import Settings
+from ssmc.sampling.gamma_run import GammaRun
+from ssmc.sampling.verdict import JUDGED, UNSTEADY, bracket, deciding
 from ssmc.tables.grid import HISTOGRAM_EDGES
 from ssmc.tables.rates import rates_at
 
-# The drift velocity's relative bias is the mobility's, which exists at zero field too.
-JUDGED = ("mobility", "mean_energy", "diffusion_longitudinal", "diffusion_transverse")
 COMPARED = ("drift_velocity", *JUDGED, "scattering_rate")
-CONFIDENCE = 0.95
 MULTIPLES = np.geomspace(0.5, 128, 49)
+NOT_TRIED = "not tried"
 
 
 def predicted_lost_share(point: Point, band_shares: Array, gammas: Array) -> Array:
@@ -32,89 +31,56 @@ def predicted_lost_share(point: Point, band_shares: Array, gammas: Array) -> Arr
     return lost / total
 
 
-def bias_values(exact: Values, run: Values, settings: Settings) -> Values:
-    """The intervals hold together for all the comparisons of a point (Bonferroni)."""
-    from scipy.special import stdtrit  # slow to import, and needed only for a Γ study
-
-    values: Values = {}
+def bias_values(exact: Values, values: Values, run: GammaRun) -> Values:
+    """The intervals are those of the look that decided, which the exact run may have outgrown."""
+    found: Values = {}
     for name in COMPARED:
-        values[f"{name}_bias"] = run[name] - exact[name]
-        values[f"{name}_bias_stderr"] = np.hypot(run[f"{name}_stderr"], exact[f"{name}_stderr"])
-    comparisons = len(settings.gamma) * len(settings.gamma_policy) * len(JUDGED)
-    freedom = min(run["trajectories"], exact["trajectories"]) - 1
-    width = stdtrit(freedom, 1 - (1 - CONFIDENCE) / 2 / comparisons)
-    scale = np.abs([exact[name] for name in JUDGED])
-    bias, error = (
-        np.array([values[f"{name}_bias{suffix}"] for name in JUDGED]) / scale
-        for suffix in ("", "_stderr")
-    )
-    values |= {
-        "relative_bias_low": bias - width * error,
-        "relative_bias_high": bias + width * error,
+        found[f"{name}_bias"] = values[name] - exact[name]
+        found[f"{name}_bias_stderr"] = np.hypot(values[f"{name}_stderr"], exact[f"{name}_stderr"])
+    low, high = run.bias
+    return found | {
+        "relative_bias_low": low,
+        "relative_bias_high": high,
+        "gamma_status": run.status,
     }
-    values["gamma_status"] = _status(exact, run | values, settings, deciding(settings), JUDGED)
-    return values
 
 
-def deciding(settings: Settings) -> tuple[str, ...]:
-    """Diffusion is far noisier, so it must be shown safe only if its precision was asked for."""
-    return tuple(name for name in JUDGED if name in (*JUDGED[:2], *settings.precision))
-
-
-def _status(
-    exact: Values, run: Values, settings: Settings, shown: Sequence[str], watched: Sequence[str]
-) -> str:
-    """Safe if all of `shown` are within the tolerance, and none of `watched` is outside it."""
-    if not run["steady"]:
-        return "no steady state"
-    if not exact["steady"]:
-        return "undecided"
-    low, high, tolerance = (
-        run["relative_bias_low"],
-        run["relative_bias_high"],
-        settings.gamma_tolerance,
-    )
-    if ((low > tolerance) | (high < -tolerance))[np.isin(JUDGED, watched)].any():
-        return "biased"
-    within = (low >= -tolerance) & (high <= tolerance)
-    return "safe" if within[np.isin(JUDGED, shown)].all() else "undecided"
-
-
-def _smallest_safe(rates: Sequence[float], statuses: Sequence[str]) -> float:
-    """Biases can cancel by chance, so nothing below a Γ that failed counts as safe."""
-    smallest = np.nan
-    for rate, status in sorted(zip(rates, statuses, strict=True), reverse=True):
-        if status not in ("safe", "undecided"):
-            break
-        smallest = rate if status == "safe" else smallest
-    return smallest
-
-
-def verdict_values(exact: Values, runs: Sequence[Values], settings: Settings) -> Values:
-    """For the runs of one policy."""
-    rates, statuses = [run["gamma_rate"] for run in runs], [run["gamma_status"] for run in runs]
-    safe = _smallest_safe(rates, statuses)
+def _sentence(runs: Sequence[GammaRun], unsafe: float, safe: float, mean_rate: float) -> str:
+    settings, by_rate = runs[0].run.settings, {run.gamma: run for run in runs}
     tolerance = f"{100 * settings.gamma_tolerance:g}%"
-    names = ", ".join(name.replace("_", " ") for name in deciding(settings))
-    failed = [r for r, s in zip(rates, statuses, strict=True) if s not in ("safe", "undecided")]
-    if not exact["steady"]:
-        verdict = "Cannot tell: the exact run has no steady state."
-    elif np.isfinite(safe):
-        multiple = safe / exact["scattering_rate"]
-        verdict = f"Γ = {safe:.3g} /s ({multiple:.2g}× the mean rate) keeps the bias within "
-        verdict += f"{tolerance} ({names})."
-    elif max(failed, default=0) == max(rates):
-        verdict = f"No Γ tried is safe: even {max(rates):.3g} /s is too small."
+    if np.isfinite(safe):
+        names = ", ".join(name.replace("_", " ") for name in deciding(settings))
+        verdict = f"Γ = {safe:.3g} /s ({safe / mean_rate:.2g}× the mean rate) "
+        if by_rate[safe].is_exact:
+            verdict += "lies above every rate that its run met, so it has no bias."
+        else:
+            verdict += f"keeps the bias within {tolerance} ({names})."
+    elif not runs[0].exact.steady:
+        return "Cannot tell: the exact run has no steady state."
+    elif unsafe == max(by_rate):
+        return f"No Γ tried is safe: even {unsafe:.3g} /s is too small."
     else:
-        verdict = (
-            f"The statistics cannot tell yet whether any Γ is within {tolerance}; "
-            f"ask for `precision: {100 * settings.gamma_tolerance / 8:.2g}%`."
-        )
-    if exact["steady"] and failed and max(failed) < max(rates):
-        verdict += f" Γ = {max(failed):.3g} /s is too small."
-    alone = [[_status(exact, run, settings, [name], [name]) for run in runs] for name in JUDGED]
+        cure = "leave the effort open" if settings.trajectories else "raise `budget`"
+        verdict = f"The statistics cannot tell yet whether any Γ is within {tolerance}; {cure}."
+    if np.isfinite(unsafe):
+        finding = "loses the steady state" if by_rate[unsafe].status == UNSTEADY else "is biased"
+        verdict += f" Γ = {unsafe:.3g} /s is too small: it {finding}."
+    return verdict
+
+
+def verdict_values(exact: Values, runs: Sequence[GammaRun]) -> Values:
+    """For the runs of one policy."""
+
+    def ends(statuses: list[str]) -> tuple[float, float]:
+        unsafe, safe = bracket([run.gamma for run in runs], statuses)
+        # Where the exact run has no steady state either, Γ is not to blame.
+        return (unsafe if runs[0].exact.steady else np.nan), safe
+
+    unsafe, safe = ends([run.status for run in runs])
+    alone = [ends([run.status_of((name,), (name,)) for run in runs])[1] for name in JUDGED]
     return {
         "safe_gamma": safe,
-        "safe_gamma_by_quantity": np.array([_smallest_safe(rates, each) for each in alone]),
-        "verdict": verdict,
+        "unsafe_gamma": unsafe,
+        "safe_gamma_by_quantity": np.array(alone),
+        "verdict": _sentence(runs, unsafe, safe, exact["scattering_rate"]),
     }

@@ -1,6 +1,6 @@
 """Collect named values, point by point, into a dataset."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,6 +44,15 @@ class Group:
                 self._arrays[name][index][: len(value)] = value
             else:
                 self._arrays[name][index] = value[()]
+
+    def arrange(self, dimension: str, positions: Sequence[int]) -> None:
+        """Keep these positions of a dimension, in this order. Those past its end are new."""
+        axis, size = list(self._sizes).index(dimension), self._sizes[dimension]
+        for name, array in self._arrays.items():
+            blank = np.full_like(array.take([0], axis), self._missing(name, array))
+            extended = np.concatenate([array, blank], axis)
+            self._arrays[name] = extended.take(np.minimum(positions, size), axis)
+        self._sizes[dimension] = len(positions)
 
     def _missing(self, name: str, like: np.ndarray) -> Any:
         return (

@@ -7,6 +7,7 @@ import numpy as np
 from ssmc.kernel.layout import HISTOGRAM_BINS
 from ssmc.physics.constants import Array
 from ssmc.physics.material import Material
+from ssmc.physics.point import Point
 from ssmc.sampling.estimates import (
     BEYOND,
     LOST,
@@ -15,9 +16,15 @@ from ssmc.sampling.estimates import (
     SELF_SCATTERINGS,
     disagreement,
 )
+from ssmc.sampling.exact_run import ExactRun
+from ssmc.sampling.gamma_run import GammaRun
+from ssmc.sampling.hall import TENSOR
+from ssmc.sampling.linear import UNDEFINED
 from ssmc.sampling.moments import Moments, Sums
 from ssmc.sampling.progress import RunProgress
-from ssmc.sampling.stopping import LEAST_TRAJECTORIES, trend, unsteadiness
+from ssmc.sampling.run import Plan
+from ssmc.sampling.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
+from ssmc.sampling.verdict import UNDECIDED
 from ssmc.study.settings import PRECISION_QUANTITIES
 from ssmc.tables.grid import HISTOGRAM_EDGES
 
@@ -47,7 +54,7 @@ def _beyond_model(material: Material, sums: Sums) -> float:
     return total
 
 
-def _shortfall(progress: RunProgress, sums: Sums) -> str:
+def _shortfall(progress: ExactRun, sums: Sums) -> str:
     short, settings = progress.shortfall, progress.run.settings
     if settings.trajectories or (short.factor <= 1 and sums.trajectories >= LEAST_TRAJECTORIES):
         return ""
@@ -61,18 +68,48 @@ def _shortfall(progress: RunProgress, sums: Sums) -> str:
     )
 
 
-def run_values(progress: RunProgress) -> Values:
+def _indecision(progress: GammaRun) -> str:
+    if progress.status != UNDECIDED or progress.run.settings.trajectories:
+        return ""
+    if progress.is_spent:
+        return "the budget ran out before the verdict was decided"
+    return (
+        "there is nothing to compare with" if progress.finished else "the search had no need of it"
+    )
+
+
+def _undefined(point: Point, plan: Plan) -> str:
+    """Why quantities that were asked for are NaN."""
+    if not point.field and not plan.has_response:
+        missing = "mobility tensor or Hall effect" if plan.is_thermal else "mobility"
+        return f"these rates give no {missing} at zero field; use a weak field instead"
+    if any(point.magnetic_field) and not point.has_hall_effect:
+        return "there is no Hall effect, since B lies along the field"
+    if point.has_hall_effect and not plan.has_hall_factor:
+        return (
+            "the crystal is anisotropic across B, so one direction of the field gives no Hall "
+            "factor; `field: 0` does"
+        )
+    return ""
+
+
+def run_values(progress: ExactRun | GammaRun) -> Values:
     run, plan, sums = progress.run, progress.plan, progress.sums
     assert plan and sums
     found = dict(progress.milestones[-1].estimates)
     vector = np.array([found.pop(f"drift_{axis}") for axis in "xyz"]).T
     events, mishaps = sums["events"], sums["mishaps"].mean
     real, candidates = events.mean[0], events.mean[0] + mishaps[SELF_SCATTERINGS]
-    unsteady = plan.problem or unsteadiness(run, sums)
-    reason = unsteady or _shortfall(progress, sums)
+    unsteady = unsteadiness(run, plan, sums)
+    if isinstance(progress, ExactRun):
+        reason, short = unsteady or _shortfall(progress, sums), progress.shortfall
+    else:
+        reason, short = unsteady or _indecision(progress), shortfall(run, found)
+    tensor = np.array([found.pop(name, UNDEFINED) for name in TENSOR]).T.reshape(2, 3, 3)
     pairs = {
         **found,
         "drift_vector": vector,
+        **({} if run.point.field else {"mobility_tensor": tensor}),
         "valley_occupancy": sums["occupancy"].shares(),
         "mechanism_fraction": events.shares(),
     }
@@ -89,8 +126,9 @@ def run_values(progress: RunProgress) -> Values:
         "converged": not reason,
         "steady": not unsteady,
         "reason": reason,
-        "limiting_quantity": progress.shortfall.quantity,
-        "work_needed": progress.shortfall.factor if run.settings.precision else np.nan,
+        "undefined": _undefined(run.point, plan),
+        "limiting_quantity": short.quantity,
+        "work_needed": short.factor if run.settings.precision else np.nan,
         "stationarity_score": trend(sums)[0],
         "estimator_disagreement": disagreement(run.point, plan, sums),
         "overflow_fraction": mishaps[OVERFLOWS] / candidates,
@@ -98,9 +136,10 @@ def run_values(progress: RunProgress) -> Values:
         "beyond_model_fraction": _beyond_model(run.point.material, sums),
         "below_threshold_fraction": mishaps[REFLECTED] / real,
         "peak_energy": sums.peak_energy,
+        "peak_rate": sums.peak_rate,
         "table_misfit": plan.misfit,
     }
-    if run.settings.gamma:
+    if run.settings.gamma_runs:
         mobility = found["mobility"]
         values["variance_cost"] = (
             sums.cpu_seconds * (mobility.stderr / np.float64(mobility.value)) ** 2

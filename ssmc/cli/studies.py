@@ -4,13 +4,13 @@ from ssmc.inputs.errors import under
 from ssmc.pipeline.display import duration, plural, say, warn
 from ssmc.study import Axis, Settings, Study
 from ssmc.study.cluster import ClusterSpec, parse_address
-from ssmc.sweep.placement import core_seconds
 from ssmc.sweep.pool import available_cores
 
 __all__ = ["print_study", "scheduler_entry"]
 
 _USUAL_UNITS = {"V/m": (1e-2, "V/cm"), "m^-3": (1e-6, "cm^-3"), "1": (1.0, "")}
 _VALUES_SHOWN = 8
+_OVERHEAD_SECONDS = 8.0  # to start, to store and to draw
 
 
 def scheduler_entry(address: str, study: Study) -> dict[str, str]:
@@ -28,21 +28,31 @@ def print_study(study: Study) -> None:
     lines = {"material": study.material.name}
     lines |= {axis.name: _values(axis) for axis in study.axes}
     lines["grid"] = f"{' × '.join(map(str, study.shape))} = {plural(study.size, 'point')}"
-    if settings.gamma:
+    if settings.gamma_runs:
         unit = "x" if settings.gamma_is_multiple else " /s"
-        rates = ", ".join(f"{gamma:g}{unit}" for gamma in settings.gamma)
+        rates = ", ".join(f"{gamma:g}{unit}" for gamma in settings.gamma) or "auto"
         lines["gamma"] = f"{rates} ({', '.join(settings.gamma_policy)})"
-        runs = study.size * (1 + len(settings.gamma) * len(settings.gamma_policy))
-        lines["grid"] += f", {runs:,} runs with those of gamma"
+        runs = study.size * (1 + settings.gamma_runs)
+        lines["grid"] += f", {'about ' * settings.gamma_is_auto}{runs:,} runs with those of gamma"
     lines["effort"] = _effort(settings)
-    seconds = core_seconds(study)
-    lines["cost"] = f"roughly {duration(seconds)} on one core"
-    if (cores := _cores(study.cluster or ClusterSpec())) > 1:
-        lines["cost"] += f", {duration(seconds / cores)} on {cores:,}"
+    width = max(map(len, lines))
     say(f"{study.name} is valid.")
     for key, text in lines.items():
-        say(f"  {key:<{max(map(len, lines))}}  {text}")
+        say(f"  {key:<{width}}  {text}")
+    say(f"  {'cost':<{width}}  {_cost(study)}")  # last, as it takes a moment
     warn(study.warnings)
+
+
+def _cost(study: Study) -> str:
+    from ssmc.sweep.cost import estimate_cost
+
+    _, seconds, doubt = estimate_cost(study)
+    if doubt:
+        return f"cannot tell: {doubt}. It is over {duration(seconds)} on one core"
+    text = f"roughly {duration(_OVERHEAD_SECONDS + seconds)} on one core"
+    if (cores := _cores(study.cluster or ClusterSpec())) > 1:
+        text += f", {duration(_OVERHEAD_SECONDS + seconds / cores)} on {cores:,}"
+    return text + f"; the simulation alone {duration(seconds)} on one"
 
 
 def _values(axis: Axis) -> str:

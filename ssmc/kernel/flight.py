@@ -86,8 +86,8 @@ def _land(b: Block, v: Valley, path: Vector, mean_energy: Floats, energy: Floats
     b.x1 += x1
     b.x2 += x2
     b.energy_time += mean_energy * b.time
+    b.peak_energy = maximum(b.peak_energy, maximum(b.energy, energy))
     b.energy = maximum(energy, TINY)
-    b.peak_energy = maximum(b.peak_energy, energy)
     b.beyond += where(energy > v.top_energy, b.time, 0.0)
 
 

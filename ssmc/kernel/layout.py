@@ -91,6 +91,7 @@ class Tables(NamedTuple):
     bounds: Table  # (kinds of valley, cells, HEADINGS, [Γ, dΓ/dt, horizon, unused])
     anisotropic: bool
     magnetic: bool
+    at_rest: bool  # no electric field
     raising: bool  # the policy `raise`
     ceiling: np.float32  # the Γ of the policy `constant`; infinite otherwise
     # The rest is empty in runs that do not need it.
@@ -131,18 +132,18 @@ class Tally(IntEnum):
     DISPLACEMENT = 0  # three components, as for the next three
     DRIFT = 3  # Σ over flights of the change in h = v τ(ε)
     JUMPS = 6  # Σ over collisions of its square
-    RESPONSE = 9  # ∫ ∂h/∂(field·time) dt
-    BALANCE = 12  # ∫ du/dt dt, in expectation, for four functions u(ε)
-    ENERGY_TIME = 16
-    OVERFLOWS = 17  # candidates at which the total rate exceeded Γ
-    LOST = 18  # the real events that this cost, in expectation
-    BEYOND = 19  # time past the end of the tables
-    REFLECTED = 20  # events just below their threshold, which interpolation allows
-    H = 21
-    ENERGY = 24
-    PEAK_ENERGY = 25
-    VELOCITY = 26
-    VALLEY = 27
+    RESPONSE = 9  # ∫ ∂h/∂(field·time) dt; at zero field, a tensor's even and odd lower triangles
+    BALANCE = 18  # ∫ du/dt dt, in expectation, for four functions u(ε)
+    ENERGY_TIME = 22
+    OVERFLOWS = 23  # candidates at which the total rate exceeded Γ
+    LOST = 24  # the real events that this cost, in expectation
+    BEYOND = 25  # time past the end of the tables
+    REFLECTED = 26  # events just below their threshold, which interpolation allows
+    H = 27
+    ENERGY = 30
+    PEAK_ENERGY = 31
+    VELOCITY = 32
+    VALLEY = 33
 
 
 SUMS = int(Tally.H)

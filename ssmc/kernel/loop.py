@@ -32,6 +32,7 @@ from ssmc.kernel.tally import (
     Words,
     add_balance,
     add_response,
+    add_response_at_rest,
     add_to_distributions,
     count,
     record_arrivals,
@@ -60,8 +61,10 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
         arrive(block(lanes, i), t)
     for i in range(blocks if sample else 0):
         add_to_distributions(block(lanes, i), t, out)
-    for i in range(blocks if len(t.response) else 0):
+    for i in range(blocks if len(t.response) and not t.at_rest else 0):
         add_response(block(lanes, i), t)
+    for i in range(blocks if len(t.response) and t.at_rest else 0):
+        add_response_at_rest(block(lanes, i), t)
     for i in range(blocks if len(t.balance) else 0):
         add_balance(block(lanes, i), t)
     for i in range(blocks if t.directed else 0):

@@ -81,6 +81,29 @@ def add_response(b: Block, t: Tables) -> None:
 
 
 @inlined
+def add_response_at_rest(b: Block, t: Tables) -> None:
+    """The same for a force along each axis. Rounding would lose the odd part beside the even."""
+    v = valley_of(t.valleys, b.valley)
+    index = (b.valley * t.nodes + b.node - bits_of(v.first_node)) * 8
+    parallel, perpendicular, hall, _ = gather_four(t.response, index)
+    half = 0.5 / b.gamma
+    zero, across = half * 0.0, perpendicular * half
+    along, u = (parallel - perpendicular) * half, to_lab(v, v.axis0, v.axis1, v.axis2)
+    b.response0 += along * u[0] * u[0] + across * v.a00 * v.a00
+    b.response1 += along * u[1] * u[0] + across * v.a10 * v.a00
+    b.response2 += along * u[2] * u[0] + across * v.a20 * v.a00
+    b.response3 += along * u[1] * u[1] + across * (v.a10 * v.a10 + v.a11 * v.a11)
+    b.response4 += along * u[2] * u[1] + across * (v.a20 * v.a10 + v.a21 * v.a11)
+    b.response5 += along * u[2] * u[2] + across * (v.a20 * v.a20 + v.a21 * v.a21 + v.a22 * v.a22)
+    turned = _relaxed(v, (zero, zero, hall * half), v.a00, zero, zero)
+    _, odd10, odd20 = to_lab(v, turned[0], turned[1], turned[2])
+    turned = _relaxed(v, (zero, zero, hall * half), v.a10, v.a11, zero)
+    b.response6 += odd10
+    b.response7 += odd20
+    b.response8 += to_lab(v, turned[0], turned[1], turned[2])[2]
+
+
+@inlined
 def add_balance(b: Block, t: Tables) -> None:
     """How collisions and the field change four functions of ε, with slopes 1, r, r², r³."""
     v = valley_of(t.valleys, b.valley)

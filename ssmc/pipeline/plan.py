@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -43,7 +44,7 @@ def write_plan(folder: Folder, study: Study, fingerprint: str, cluster: Any = No
     """Leave the steps all that they need, so that editing the study cannot disturb a run."""
     write_json(folder.study, study.resolved())
     chosen = {} if cluster is None else {"cluster": cluster}
-    write_json(folder.plan, {"fingerprint": fingerprint, **chosen})
+    write_json(folder.plan, {"fingerprint": fingerprint, "warnings": study.warnings, **chosen})
     # A run that takes up after the simulation keeps what is known of that.
     status = Status.read(folder) if folder.stamps(fingerprint).failures.exists() else Status()
     status.run, status.name = current_run(folder), study.name
@@ -56,4 +57,5 @@ def planned_study(folder: Folder) -> Study:
     from ssmc.study import load_study
 
     study, plan = read_json(folder.study), read_json(folder.plan)
-    return load_study(study | ({"cluster": plan["cluster"]} if "cluster" in plan else {}))
+    loaded = load_study(study | ({"cluster": plan["cluster"]} if "cluster" in plan else {}))
+    return replace(loaded, warnings=tuple(plan["warnings"]))  # some are about the files read

@@ -68,21 +68,41 @@ def states(windows: Array, valleys: int) -> Array:
     return np.concatenate([motion, inside], axis=-1)
 
 
-def _reduce(out: Tallies, plan: Plan, model: Model) -> dict[str, Moments]:
+def _transport(out: Tallies, sums: Array, plan: Plan, model: Model) -> Array:
+    """The columns that `ssmc.sampling.estimates` names."""
+    ticks, response = plan.duration / model.tick, _vector(sums, Tally.RESPONSE)
+    if model.tables.at_rest:
+        even, odd = np.split(sums[:, Tally.RESPONSE : Tally.BALANCE], [6], axis=1)
+        signs = [0, 1, 1, -1, 0, 1, -1, -1, 0]
+        response = (
+            even[:, [0, 1, 2, 1, 3, 4, 2, 4, 5]] + signs * odd[:, [0, 0, 1, 0, 0, 2, 1, 2, 0]]
+        )
+    return np.column_stack(
+        [
+            sums[:, : Tally.JUMPS] * SPEED / ticks,
+            sums[:, Tally.ENERGY_TIME] / ticks,
+            out.counts[:, FIRST_MECHANISM:].sum(axis=1) / plan.duration,
+            sums[:, Tally.BALANCE : Tally.ENERGY_TIME] / ticks,
+            response * SPEED**2 * model.tick / ticks,
+        ]
+    )
+
+
+def _reduce(outs: list[Tallies], plan: Plan, model: Model) -> dict[str, Moments]:
+    out = outs[0]
     windows = out.windows[:, BURN_IN_WINDOWS:]  # the first is there for its state only
     half, ticks, valleys = plan.windows // 2, plan.duration / model.tick, out.occupancy.shape[1]
     early, late = (np.einsum("nwt->nt", part) for part in np.split(windows[:, 1:], 2, axis=1))
     sums, change = early + late, (late - early) / (ticks / 2)
-    real = out.counts[:, FIRST_MECHANISM:]
-    transport = np.column_stack(
-        [
-            sums[:, : Tally.JUMPS] * SPEED / ticks,
-            _vector(sums, Tally.RESPONSE) * SPEED**2 * model.tick / ticks,
-            sums[:, Tally.ENERGY_TIME] / ticks,
-            real.sum(axis=1) / plan.duration,
-            sums[:, Tally.BALANCE : Tally.ENERGY_TIME] / ticks,
-        ]
-    )
+    real, transport = out.counts[:, FIRST_MECHANISM:], _transport(out, sums, plan, model)
+    parity = {}
+    for other in outs[1:]:
+        kept = np.einsum("nwt->nt", other.windows[:, BURN_IN_WINDOWS + 1 :])
+        mirrored = _transport(other, kept, plan, model)
+        both = np.column_stack([transport + mirrored, transport - mirrored]) / 2
+        parity["even and odd"] = Moments.of(both, coupled=both.shape[1])
+    last = windows[:, -max(plan.windows // 4, 1) :, Tally.ENERGY_TIME]
+    escaped = last.mean(axis=1) * model.tick / plan.window > plan.runaway_energy
     trend = [change[:, Tally.ENERGY_TIME], change[:, Tally.DRIFT] * SPEED]
     for valley in range(valleys if valleys > 1 else 0):
         inside = windows[:, 1:, Tally.VALLEY] == valley
@@ -91,10 +111,11 @@ def _reduce(out: Tallies, plan: Plan, model: Model) -> dict[str, Moments]:
     by_band = out.histogram.reshape(len(sums), -1, HISTOGRAM_BINS)
     return {
         "transport": Moments.of(transport, coupled=transport.shape[1]),
+        **parity,
         **_diffusion(windows, sums, plan, model.tick),
         "trend": Moments.of(np.column_stack(trend)),
         "events": _with_total(real),
-        "mishaps": Moments.of(np.column_stack([out.counts[:, SELF_SCATTERING], mishaps])),
+        "mishaps": Moments.of(np.column_stack([out.counts[:, SELF_SCATTERING], mishaps, escaped])),
         "occupancy": _with_total(out.occupancy),
         "histogram": (
             _with_total(by_band.sum(axis=1), out.histogram)
@@ -107,30 +128,43 @@ def _reduce(out: Tallies, plan: Plan, model: Model) -> dict[str, Moments]:
     }
 
 
+def _visited_bands(out: Tallies, model: Model) -> set[int]:
+    """A stay can be too short for the distributions to sample, but not for the counts."""
+    scattering, events = model.scattering, out.counts[:, FIRST_MECHANISM:].sum(axis=0)
+    visited = set(scattering.valley_band[np.unique(out.windows[..., Tally.VALLEY]).astype(int)])
+    for band, channels in enumerate(scattering.channels):
+        visited |= {
+            scattering.final_band(band, c) for i, c in channels.items() if c.to and events[i]
+        }
+    return visited
+
+
 def _in_chunks(
-    model: Model,
+    models: list[Model],
     stream: str,
     trajectories: range,
     schedule: tuple[Array, Array, float],
-    reduction: Callable[[Tallies], dict[str, Moments]],
+    reduction: Callable[[list[Tallies]], dict[str, Moments]],
 ) -> Sums:
     row_bytes = 8 * (TALLIES * (len(schedule[0]) + len(schedule[1])) + HISTOGRAM_BINS)
     size = max(int(CHUNK_BYTES / row_bytes) // LANES, 1) * LANES
 
     def chunk(first: int) -> Sums:
         began = time.thread_time()
-        start = initial_states(model, stream, trajectories[first : first + size])
-        out, steps = run_trajectories(model, start, *schedule)
-        peak = float(out.windows[:, -1, Tally.PEAK_ENERGY].max())
-        return Sums(reduction(out), steps, time.thread_time() - began, peak)
+        start = initial_states(models[0], stream, trajectories[first : first + size])
+        outs, steps = zip(*(run_trajectories(m, start, *schedule) for m in models), strict=True)
+        energy = float(outs[0].windows[:, -1, Tally.PEAK_ENERGY].max())
+        rate = models[0].peak_rate(energy, _visited_bands(outs[0], models[0]))
+        return Sums(reduction(list(outs)), sum(steps), time.thread_time() - began, energy, rate)
 
     return reduce(operator.add, map(chunk, range(0, len(trajectories), size)))
 
 
 def run_batch(model: Model, run: Run, plan: Plan, trajectories: range) -> Sums:
     schedule = (plan.burn_in_windows(), np.full(plan.windows, plan.window), plan.step_rate)
+    models = [model, model.with_reversed_magnetic_field()] if plan.reverses else [model]
     return _in_chunks(
-        model, run.stream, trajectories, schedule, lambda out: _reduce(out, plan, model)
+        models, run.stream, trajectories, schedule, lambda outs: _reduce(outs, plan, model)
     )
 
 
@@ -140,7 +174,8 @@ def run_transient_batch(model: Model, run: Run, plan: Plan, trajectories: range)
     assert transient
     windows = np.full(transient.points, transient.duration / transient.points)
 
-    def reduction(out: Tallies) -> dict[str, Moments]:
+    def reduction(outs: list[Tallies]) -> dict[str, Moments]:
+        (out,) = outs
         beyond = out.windows[..., Tally.BEYOND].sum(axis=1) * model.tick / transient.duration
         return {
             "states": Moments.of(states(out.windows, valleys).reshape(len(out.windows), -1)),
@@ -148,4 +183,4 @@ def run_transient_batch(model: Model, run: Run, plan: Plan, trajectories: range)
         }
 
     schedule = (np.zeros(0), windows, plan.step_rate)
-    return _in_chunks(model, f"{run.stream} transient", trajectories, schedule, reduction)
+    return _in_chunks([model], f"{run.stream} transient", trajectories, schedule, reduction)

@@ -1,17 +1,21 @@
 """Carry out a job, on a worker."""
 
-from dataclasses import asdict
+import math
+import time
+from dataclasses import asdict, replace
 from typing import Any
 
+from ssmc.physics.point import Point
 from ssmc.sampling.batch import run_batch, run_transient_batch
 from ssmc.sampling.entries import pack
 from ssmc.sampling.flights import Flights, flights_of_run, record
+from ssmc.sampling.ledger import PointLedger
 from ssmc.sampling.pilot import make_plan
-from ssmc.sampling.progress import RunProgress
 from ssmc.sampling.run import JOB_STEPS, Plan, Run
 from ssmc.sampling.sampler_check import FLIGHTS, TRAJECTORIES, check_sampler
 from ssmc.sampling.tasks import Job, Task
 from ssmc.sampling.warm_up import warm_up
+from ssmc.study.settings import Settings
 from ssmc.tables.model import Model, build_model
 
 
@@ -23,37 +27,53 @@ def _flights_to_check(model: Model, run: Run, plan: Plan) -> Flights:
 
 
 def _perform(model: Model, run: Run, plan: Plan, task: Task) -> Any:
+    began = time.thread_time()
     match task.kind:
         case "batch":
             return run_batch(model, run, plan, task.trajectories)
         case "transient":
             return run_transient_batch(model, run, plan, task.trajectories)
         case "flights":
-            return asdict(flights_of_run(model, run, plan))
+            content = asdict(flights_of_run(model, run, plan))
         case "sampler":
-            return check_sampler(run.point, _flights_to_check(model, run, plan))
+            content = check_sampler(run.point, _flights_to_check(model, run, plan))
+    return content | {"cpu_seconds": time.thread_time() - began}
 
 
-def _open(run: Run) -> dict[str, bytes]:
-    """Most runs are short, and end here without a second trip to the driver."""
-    plan = make_plan(run)
-    model = build_model(run.point, run.policy, run.gamma, plan.bits)
-    entries = {run.plan_key: pack(plan)}
-    progress = RunProgress(run, entries.get)
-    progress.update()
-    while progress.run is run and (task := progress.next_task):
-        if progress.steps_done + len(task.trajectories) * plan.trajectory_steps > JOB_STEPS:
-            break
-        entries[task.key(run, plan)] = pack(_perform(model, run, plan, task))
-        progress.update()
-    return entries
+def _entries(job: Job, models: dict[str, Model], patience: float = math.inf) -> dict[str, bytes]:
+    run, plan = job.run, job.plan
+    if not plan:
+        return {run.plan_key: pack(make_plan(run, patience))}
+    if run.stream not in models:
+        models[run.stream] = build_model(run.point, run.policy, run.gamma, plan.bits)
+    model = models[run.stream]
+    return {task.key(run, plan): pack(_perform(model, run, plan, task)) for task in job.tasks}
+
+
+def begin_point(
+    point: Point, settings: Settings, steps: float, patience: float = math.inf
+) -> tuple[PointLedger, dict[str, bytes]]:
+    """Take a point as far as so many steps allow; its pilot may take up to `patience` a try."""
+    warm_up()
+    entries: dict[str, bytes] = {}
+    models: dict[str, Model] = {}
+    ledger, spent = PointLedger(point, settings, entries.get), 0.0
+    while jobs := ledger.jobs(1):
+        for task in jobs[0].tasks or [None]:
+            job = replace(jobs[0], tasks=(task,) if task else ())
+            if entries and max(spent, ledger.steps_done) + job.steps > steps:
+                return ledger, entries
+            spent = max(spent, ledger.steps_done) + job.steps
+            entries |= _entries(job, models, patience)
+            ledger.update()
+    return ledger, entries
 
 
 def execute(job: Job) -> dict[str, bytes]:
     """The checkpoint entries that the job makes."""
+    run = job.run
+    if not job.plan and not run.gamma and run.stretch == 1:
+        # Most points are short, and end here without a second trip to the driver.
+        return begin_point(run.point, run.settings, JOB_STEPS)[1]
     warm_up()
-    run, plan = job.run, job.plan
-    if not plan:
-        return _open(run)
-    model = build_model(run.point, run.policy, run.gamma, plan.bits)
-    return {task.key(run, plan): pack(_perform(model, run, plan, task)) for task in job.tasks}
+    return _entries(job, {})

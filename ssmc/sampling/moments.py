@@ -69,6 +69,7 @@ class Sums:
     steps: int
     cpu_seconds: float
     peak_energy: float
+    peak_rate: float  # the largest total rate that a carrier can have met
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
@@ -76,6 +77,7 @@ class Sums:
             self.steps + other.steps,
             self.cpu_seconds + other.cpu_seconds,
             max(self.peak_energy, other.peak_energy),
+            max(self.peak_rate, other.peak_rate),
         )
 
     def __getitem__(self, name: str) -> Moments:

@@ -11,13 +11,16 @@ import numpy as np
 from ssmc.kernel.layout import FIRST_MECHANISM, Tally
 from ssmc.physics.constants import Array
 from ssmc.physics.scattering import Scattering
+from ssmc.physics.symmetry import has_hall_factor, needs_reversal
 from ssmc.sampling.correlation import decay_time, settling_time
 from ssmc.sampling.estimates import LEAST_PUSH
 from ssmc.sampling.run import Plan, Run
+from ssmc.sampling.stopping import runaway_reason
 from ssmc.sampling.trajectories import initial_states, run_trajectories
 from ssmc.tables.geometry import SPEED
 from ssmc.tables.model import Model, bits_for, build_model
 from ssmc.tables.rates import FINEST_BITS
+from ssmc.tables.runaway import barrier_energy
 
 TRAJECTORIES, SAMPLES = 128, 128
 GROWTH = 3  # of the pilot's length, from one try to the next
@@ -26,12 +29,19 @@ MOST_TRIES = 24
 MOST_STEPS_AT_REST = 1e7  # at zero field the start is steady, whether or not the pilot sees it
 MOST_BELOW_THRESHOLD = 1e-3  # of the events; beyond it the finest tables are used
 MOST_SLOWDOWN = 30  # a run with a Γ whose pilot is so much longer than the exact one's runs away
+# A carrier has run away if it averages this many times the exact mean energy, for so many of the
+# exact run's relaxation times. In a steady state that has a chance below 1e-6.
+RUNAWAY_FACTOR, RUNAWAY_SPAN = 3, 24
 
 # In relaxation times. What the burn-in leaves is e⁻¹⁰, and a window's bias in diffusion is e⁻⁸/8.
 BURN_IN, WINDOW = 10, 8
 WINDOWS, MOST_WINDOWS = 16, 512
 WINDOW_EVENTS = 512  # at least, so that ending a window costs little
 FROZEN_WINDOW_EVENTS = 32  # where energies never change, many short trajectories do better
+
+
+class SlowRelaxationError(Exception):
+    pass
 
 
 @dataclass(frozen=True)
@@ -45,6 +55,7 @@ class _Try:
     real_rate: float
     step_rate: float
     drift: Array
+    energies: Array  # each trajectory's mean in the second half
     beyond: float  # the share of the time spent past the tables' end
     below_threshold: float  # the share of the real events
     steps: int
@@ -95,13 +106,24 @@ def _try(model: Model, stream: str, length: float, step_rate: float) -> _Try:
         events / total_time,
         out.counts.sum() / total_time,
         late[:3] * SPEED * model.tick / total_time,
+        windows[:, half:, Tally.ENERGY_TIME].sum(axis=1) * model.tick / (length / 2),
         late[Tally.BEYOND] * model.tick / total_time,
         late[Tally.REFLECTED] / events,
         steps,
     )
 
 
-def _search(run: Run, model: Model) -> tuple[list[_Try], str]:
+def _runaway_energy(run: Run, model: Model, span: float) -> float:
+    """For means over the time `span`. Only a constant Γ that cuts off the cooling has one."""
+    exact = run.exact_plan
+    if not exact or exact.problem or span < RUNAWAY_SPAN * exact.relaxation_time:
+        return np.inf
+    if run.policy != "constant" or not len(model.tables.audit) or model.scattering.is_elastic:
+        return np.inf
+    return max(barrier_energy(model, run.point.field), RUNAWAY_FACTOR * exact.mean_energy)
+
+
+def _search(run: Run, model: Model, patience: float) -> tuple[list[_Try], str]:
     """Lengthen the pilot until it resolves the relaxation: the tries, and any problem."""
     scattering, exact = model.scattering, run.exact_plan
     at_rest = not run.point.field and scattering.is_thermal and not len(model.tables.audit)
@@ -114,6 +136,8 @@ def _search(run: Run, model: Model) -> tuple[list[_Try], str]:
         tries.append(found)
         if scattering.is_elastic and run.point.field:
             return tries, "runaway: with elastic scattering alone, a field heats without end"
+        if found.energies.max() > (limit := _runaway_energy(run, model, length / 2)):
+            return tries, runaway_reason(limit)
         shortest = AVERAGED_EVENTS * SAMPLES / found.real_rate
         if found.resolved and (length > 0.7 * shortest or at_rest):
             return tries, ""
@@ -131,6 +155,8 @@ def _search(run: Run, model: Model) -> tuple[list[_Try], str]:
             return tries, f"no steady state within {length:.2g} s"
         if found.steps * growth > run.pilot_steps:
             return tries, f"no steady state within {length:.2g} s; a larger `budget` looks further"
+        if found.steps * growth > patience:
+            raise SlowRelaxationError
         length *= growth
 
 
@@ -142,13 +168,14 @@ def _relaxation_time(tries: list[_Try]) -> float:
     return last.relaxation_time
 
 
-def make_plan(run: Run) -> Plan:
+def make_plan(run: Run, patience: float = np.inf) -> Plan:
+    """Raises if a try of the pilot would take more steps than `patience`."""
     began, settings = time.thread_time(), run.settings
     # Local bounds sample what a constant Γ lets through at a fraction of its cost; and `raise`
     # soon stops overflowing.
     policy = "constant" if run.policy == "constant" else "local"
     model = build_model(run.point, policy, run.gamma, bits_for(run.point), local_bounds=True)
-    tries, problem = _search(run, model)
+    tries, problem = _search(run, model, patience)
     if tries[-1].below_threshold > MOST_BELOW_THRESHOLD:
         # Cold carriers stream up to a threshold and scatter just past it, within a cell or two.
         model = build_model(run.point, policy, run.gamma, FINEST_BITS, local_bounds=True)
@@ -179,10 +206,14 @@ def make_plan(run: Run) -> Plan:
         relaxation_time=np.nan if problem else _relaxation_time(tries),
         pilot_length=found.length,
         real_rate=found.real_rate,
+        mean_energy=float(found.energies.mean()),
+        runaway_energy=_runaway_energy(run, model, window * (windows // 4)),
         step_rate=max(step_rate, found.step_rate),
         drift=(found.drift[0], found.drift[1], found.drift[2]),
         push=model.push,
         has_response=len(actual.tables.response) > 0,
+        reverses=needs_reversal(run.point, model.scattering),
+        has_hall_factor=has_hall_factor(run.point, model.scattering),
         is_thermal=model.scattering.is_thermal,
         bits=model.bits,
         misfit=model.misfit,

@@ -12,6 +12,7 @@ from ssmc.physics.point import Point
 from ssmc.sampling.version import kernel_version
 from ssmc.study.settings import Settings
 
+STEPS_PER_SECOND = 8e7  # on a usual core
 JOB_STEPS = 1e8  # about a second
 FIRST_BATCH = 128
 SMALLEST_BATCH = 16
@@ -30,10 +31,14 @@ class Plan:
     relaxation_time: float  # the slowest one found
     pilot_length: float
     real_rate: float
+    mean_energy: float  # a rough value
+    runaway_energy: float  # a carrier that stays above it has run away; infinite if none can
     step_rate: float
     drift: tuple[float, float, float]  # a rough value, about which displacements are taken
     push: float  # the share by which a flight changes a thermal momentum
     has_response: bool
+    reverses: bool  # each trajectory is run again with −B, for the part that is odd in B
+    has_hall_factor: bool
     is_thermal: bool  # whether Einstein's relation holds at zero field
     bits: int  # of the tables' grid
     misfit: float
@@ -48,7 +53,8 @@ class Plan:
 
     @property
     def trajectory_steps(self) -> float:
-        return (self.burn_in + self.duration) * self.step_rate + TRAJECTORY_OVERHEAD
+        steps = (self.burn_in + self.duration) * self.step_rate + TRAJECTORY_OVERHEAD
+        return steps * (2 if self.reverses else 1)
 
     def burn_in_windows(self) -> Array:
         """They grow geometrically, to show fast and slow relaxation alike."""

@@ -6,6 +6,7 @@ of motion, in float64: neither from the kernel's tables.
 """
 
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ import numpy as np
 from ssmc.physics.constants import CHARGE, HBAR, Array
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
-from ssmc.tables.rates import rates_at
+from ssmc.tables.rates import BandRates, rates_at
 
 if TYPE_CHECKING:
     from ssmc.sampling.flights import Flights
@@ -21,14 +22,14 @@ if TYPE_CHECKING:
 TRAJECTORIES, FLIGHTS = 256, 128
 DEPTHS = np.linspace(0, 10, 41)  # where the survival of ∫R dt is stored
 LEAST_EXPECTED = 100  # rarer mechanisms are pooled, so that counts are near normal
-MOST_STEPS = 4096  # along one flight
+LEAST_STEPS, MOST_STEPS = 8, 4096  # along one flight
 SIGNIFICANCE = 1e-4
 
 
 def _path(
     point: Point, inverse_mass: Array, alpha: float, k: Array, step: Array, steps: int
 ) -> Iterator[tuple[Array, Array]]:
-    """k and p² at the middle of each step."""
+    """k and p² at the start, and after each step."""
 
     def square(k: Array) -> Array:
         return np.asarray(np.einsum("ni,ni->n", k @ inverse_mass, k) * HBAR**2 / (2 * CHARGE))
@@ -48,9 +49,22 @@ def _path(
         c = change(k + time / 2 * b)
         return k + time / 6 * (a + 2 * b + 2 * c + change(k + time * c))
 
-    for i in range(steps):
-        k = advanced(k, step[:, None] / (1 if i else 2))
+    yield k, square(k)
+    for _ in range(steps):
+        k = advanced(k, step[:, None])
         yield k, square(k)
+
+
+def _mean_rate(exact: BandRates, squares: list[Array]) -> Array:
+    """Of the plain rates along paths through these p². Their integral misses no narrow peak."""
+    rate = exact.exact[~exact.directed].sum(axis=0)
+    widths = np.append(exact.widths, 1e6)  # past the tables' end, the last rate applies
+    edges, areas = (np.append(0, x.cumsum()) for x in (widths, widths * np.append(rate, rate[-1])))
+    path = np.array(squares).T  # along a path, each look-up is near the last one
+    change, area = np.diff(path), np.diff(np.interp(path, edges, areas))
+    still = np.abs(change) <= 1e-7 * path[:, 1:]
+    area[still], change[still] = np.interp(path[:, 1:][still], exact.points, rate), 1
+    return np.asarray((area / change).mean(axis=1))
 
 
 def _rates_at_events(scattering: Scattering, band: int, k: Array, energy: Array) -> Array:
@@ -70,19 +84,22 @@ def depths_and_chances(point: Point, flights: "Flights") -> tuple[Array, Array]:
     for valley, band in enumerate(scattering.valley_band):
         if not (here := flights.valley == valley).any():
             continue
-        exact, shape = rates.bands[band], scattering.bands[band]
-        channels = scattering.channels[band].values()
-        plain = exact.exact[~exact.directed].sum(axis=0)
+        shape = scattering.bands[band]
+        directed = [c.directed_rate for c in scattering.channels[band].values() if c.directed_rate]
         start, tensor = flights.k_start[here].astype(float), scattering.inverse_masses[valley]
         cyclotron = CHARGE * np.linalg.norm(point.magnetic_field) * np.linalg.norm(tensor, 2)
         turning = int(min(2 * cyclotron * flights.flight_time[here].max(), MOST_STEPS))
-        steps = max(256 if any(channel.kinks for channel in channels) else 16, turning)
+        steps = LEAST_STEPS * max(8 if directed else 1, -(-turning // LEAST_STEPS))
         step, total = flights.flight_time[here] / steps, np.zeros(here.sum())
-        for k, square in _path(point, tensor, shape.nonparabolicity, start, step, steps):
-            total += np.interp(square, exact.points, plain)
-            total += sum(
-                c.directed_rate(k, shape.energy(square)) for c in channels if c.directed_rate
-            )
+        path = _path(point, tensor, shape.nonparabolicity, start, step, steps)
+        squares = []
+        for (k, square), (next_k, next_square) in pairwise(path):
+            squares += [next_square] if squares else [square, next_square]
+            for rate in directed:
+                total += rate((k + next_k) / 2, shape.energy((square + next_square) / 2))
+            if len(squares) > LEAST_STEPS:
+                total += LEAST_STEPS * _mean_rate(rates.bands[band], squares)
+                squares = []
         depth[here] = total * step
         k = flights.k_before[here].astype(float)
         at_events = _rates_at_events(scattering, band, k, flights.energy[here])

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ssmc.sampling.estimates import BEYOND, Estimate
+from ssmc.sampling.estimates import BEYOND, ESCAPED
+from ssmc.sampling.linear import Estimate
 from ssmc.sampling.moments import Sums
-from ssmc.sampling.run import Run
+from ssmc.sampling.run import Plan, Run
 
 # Fewer trajectories give errors so noisy that stopping on them would favour the small ones.
 LEAST_TRAJECTORIES = 256
@@ -15,10 +16,14 @@ ALARM = 5.0  # standard errors: a false alarm in about a million tests
 MOST_BEYOND = 1e-6  # the share of the time that a converged run may spend past the tables' end
 
 
-def alarm_level(trajectories: int) -> float:
-    """ALARM, widened as Student's t is for few trajectories (Wallace's approximation)."""
+def student_level(normal: float, trajectories: int) -> float:
+    """A normal quantile, widened as Student's t is for few trajectories (Wallace's formula)."""
     freedom = max(trajectories - 1, 2)
-    return float(np.sqrt(freedom * np.expm1(ALARM**2 * (freedom - 1.5) / (freedom - 1) ** 2)))
+    return float(np.sqrt(freedom * np.expm1(normal**2 * (freedom - 1.5) / (freedom - 1) ** 2)))
+
+
+def alarm_level(trajectories: int) -> float:
+    return student_level(ALARM, trajectories)
 
 
 def trend(sums: Sums) -> tuple[float, str]:
@@ -33,8 +38,16 @@ def is_drifting(sums: Sums) -> bool:
     return trend(sums)[0] > alarm_level(sums.trajectories)
 
 
-def unsteadiness(run: Run, sums: Sums) -> str:
+def runaway_reason(energy: float) -> str:
+    return f"runaway: carriers stay above {energy:.2g} eV, where Γ cuts off their cooling"
+
+
+def unsteadiness(run: Run, plan: Plan, sums: Sums) -> str:
     """What shows that the kept time is no steady state of the given rates; empty if nothing."""
+    if plan.problem:
+        return plan.problem
+    if sums["mishaps"].mean[ESCAPED]:
+        return runaway_reason(plan.runaway_energy)
     if (beyond := sums["mishaps"].mean[BEYOND]) > MOST_BEYOND:
         material = run.point.material
         top = material.top_energy()

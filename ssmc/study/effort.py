@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ssmc.inputs.errors import InputError, choose, shown, under
+from ssmc.inputs.errors import InputError, choose, fold, shown, under
 from ssmc.inputs.model import with_valid_keys
 from ssmc.inputs.quantities import Quantity, split_quantity
 from ssmc.study.settings import PRECISION_QUANTITIES, Settings, Transient
@@ -53,6 +53,9 @@ def _read_gamma(value: Any) -> tuple[tuple[float, ...], bool]:
     kinds = set()
 
     def parse(item: object) -> float:
+        if isinstance(item, str) and item.strip()[:1].isalpha():
+            cure = "Write 'gamma: auto' alone, or rates such as 2e13 /s, or multiples such as 4x."
+            raise InputError(f"{shown(item)} is not a rate or a multiple", cure)
         number, unit = split_quantity(item)
         if not unit:
             cure = f"Write '{item} /s' for a rate, or '{item}x' for a multiple of the mean rate."
@@ -83,14 +86,16 @@ def read_settings(spec: StudySpec) -> tuple[Settings, list[str]]:
         items = items_of("constant" if spec.gamma_policy is None else spec.gamma_policy)
         chosen = dict.fromkeys(choose(item, POLICIES, "policy", key) for key, item in items)
     policies = tuple(policy for policy in chosen if policy != "local")  # which always runs
+    is_auto = isinstance(spec.gamma, str) and fold(spec.gamma) == "auto"
     with under("gamma"):
-        gamma, is_multiple = ((), False) if spec.gamma is None else _read_gamma(spec.gamma)
-    if gamma and not policies:
+        listed = spec.gamma is not None and not is_auto
+        gamma, is_multiple = _read_gamma(spec.gamma) if listed else ((), is_auto)
+    if spec.gamma is not None and not policies:
         warnings.append("gamma has no effect: the local policy sets its own Γ. Add 'constant'.")
-    elif policies and spec.gamma_policy is not None and not gamma:
+    elif policies and spec.gamma_policy is not None and spec.gamma is None:
         warnings.append("gamma_policy has no effect without gamma: only the exact run is made.")
-    if not (gamma and policies):
-        gamma, is_multiple, policies = (), False, Settings.gamma_policy
+    if spec.gamma is None or not policies:
+        gamma, is_multiple, is_auto, policies = (), False, False, Settings.gamma_policy
 
     settings = Settings(
         seed=spec.seed,
@@ -101,6 +106,7 @@ def read_settings(spec: StudySpec) -> tuple[Settings, list[str]]:
         budget=spec.budget,
         gamma=gamma,
         gamma_is_multiple=is_multiple,
+        gamma_is_auto=is_auto,
         gamma_policy=policies,
         gamma_tolerance=spec.gamma_tolerance,
         flights=spec.flights,
@@ -119,8 +125,9 @@ def write_settings(settings: Settings) -> dict[str, Any]:
     for key, time in (("duration", settings.duration), ("burn_in", settings.burn_in)):
         if time is not None:
             written[key] = _SECONDS.write(time)
-    if settings.gamma:
-        written["gamma"] = [_write_gamma(g, settings.gamma_is_multiple) for g in settings.gamma]
+    if settings.gamma_runs:
+        listed = [_write_gamma(g, settings.gamma_is_multiple) for g in settings.gamma]
+        written["gamma"] = "auto" if settings.gamma_is_auto else listed
         written["gamma_policy"] = list(settings.gamma_policy)
     written["gamma_tolerance"] = settings.gamma_tolerance
     if settings.flights:

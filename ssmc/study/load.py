@@ -29,7 +29,7 @@ MAX_RECORDS = 20_000_000  # of flights or of a transient's times, over all runs
 
 def _check_size(axes: Sequence[Axis], settings: Settings) -> None:
     lengths = {axis.name: len(axis.values) for axis in axes}
-    lengths["gamma"] = 1 + len(settings.gamma) * len(settings.gamma_policy)
+    lengths["gamma"] = 1 + settings.gamma_runs
     if (runs := math.prod(lengths.values())) > MAX_RUNS:
         longest = max(lengths, key=lengths.__getitem__)
         raise InputError(

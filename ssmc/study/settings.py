@@ -13,6 +13,7 @@ PRECISION_QUANTITIES = (
     "hall_mobility",
     "hall_factor",
 )
+USUAL_SEARCH = 5  # values of Γ that `gamma: auto` tries for a point and policy
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,13 @@ class Settings:
     budget: float = 1e10  # kernel steps that one run may spend on reaching `precision`
     gamma: tuple[float, ...] = ()
     gamma_is_multiple: bool = False  # of the point's mean real scattering rate
+    gamma_is_auto: bool = False  # search for the smallest safe Γ, instead of trying `gamma`
     gamma_policy: tuple[str, ...] = ("constant",)
     gamma_tolerance: float = 0.01
     flights: int = 0  # flight records to keep for each run
     transient: Transient | None = None
+
+    @property
+    def gamma_runs(self) -> int:
+        """At each point; of a search, the usual number."""
+        return len(self.gamma_policy) * (USUAL_SEARCH if self.gamma_is_auto else len(self.gamma))

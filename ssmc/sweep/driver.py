@@ -5,7 +5,6 @@ depends on its stored batches alone: that is why no order of events can change a
 """
 
 import logging
-import math
 import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future
@@ -15,8 +14,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
 from ssmc.physics.point import Point
-from ssmc.sampling.cost import STEPS_PER_SECOND
 from ssmc.sampling.ledger import PointLedger
+from ssmc.sampling.run import STEPS_PER_SECOND
 from ssmc.study import Study
 from ssmc.sweep.pool import Failure, Outcome, Pool
 from ssmc.sweep.progress import Progress
@@ -25,6 +24,7 @@ __all__ = ["Checkpoints", "FailedPoint", "sweep"]
 
 _JOBS_PER_CORE = 2  # one that runs and one that waits, so that no core waits for the driver
 _TICK_SECONDS = 0.25
+_SECONDS_FOR_PACE = 2.0  # of results, before a time left is given
 
 _log = logging.getLogger(__name__)
 
@@ -85,6 +85,7 @@ class _Driver:
         self.steps_closed = 0.0  # of the finished points
         self.steps_computed = 0.0  # in this run, since `first_result`
         self.first_result: float | None = None
+        self.last_tick = time.monotonic(), 0.0  # and the steps done by then
 
     def run(self, show: Callable[[Progress], None]) -> list[FailedPoint]:
         next_tick = 0.0
@@ -190,12 +191,12 @@ class _Driver:
         left = sum(state.ledger.steps_left for state in self.open.values())
         seen = progress.points_done + len(self.open)
         left += (progress.points - seen) * (done + left) / max(seen - progress.points_failed, 1)
-        progress.fraction = done / (done + left) if done else 0.0
-        core_seconds = left / STEPS_PER_SECOND
-        if self.first_result is not None and self.steps_computed > 0 and math.isfinite(left):
-            elapsed = time.monotonic() - self.first_result
-            progress.seconds_left = left * elapsed / self.steps_computed
+        now, pace = time.monotonic(), None
+        if self.first_result is not None and now - self.first_result > _SECONDS_FOR_PACE:
+            pace = self.steps_computed / (now - self.first_result)
+        (before, done_before), self.last_tick = self.last_tick, (now, done)
+        progress.advance(done - done_before, left, pace, now - before)
         progress.in_flight = len(self.in_flight)
         if self.pool:
-            progress.waiting = self.pool.tend(core_seconds)
+            progress.waiting = self.pool.tend(left / STEPS_PER_SECOND)
             progress.cores = self.pool.cores

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 __all__ = ["Progress"]
 
+# The time left follows a new guess over this share of itself, or these seconds.
+_MEMORY_SHARE, _LEAST_MEMORY_SECONDS = 0.1, 3.0
+
 
 @dataclass
 class Progress:
@@ -19,3 +22,17 @@ class Progress:
     fraction: float = 0.0
     seconds_left: float | None = None
     waiting: str = ""  # what for, while no worker is there
+
+    def advance(self, work: float, work_left: float, pace: float | None, elapsed: float) -> None:
+        """Take in the `work` done in the last `elapsed` seconds, and a new guess of what is left.
+
+        Guesses jump as runs show their noise. The fraction therefore covers its remaining way in
+        proportion to the work, and the time left counts down while it drifts towards the guess.
+        """
+        if work > 0:
+            self.fraction += (1 - self.fraction) * work / (work + work_left)
+        if pace:
+            guess = work_left / pace
+            expected = guess if self.seconds_left is None else max(self.seconds_left - elapsed, 0)
+            memory = max(_MEMORY_SHARE * min(expected, guess), _LEAST_MEMORY_SECONDS)
+            self.seconds_left = expected + (guess - expected) * min(elapsed / memory, 1)

@@ -1,6 +1,7 @@
 """Everything that the kernel needs to know about one run."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -33,6 +34,27 @@ class Model:
     bits: int  # of the grid
     misfit: float  # of the tables to the rates
     push: float  # the share by which a flight changes a thermal momentum
+    rates: Rates
+    kept_rates: list[Array]  # per tick, for each band: over (channel, node), as Γ cuts them off
+    directed_peaks: Array  # per tick, over (band, node): the most that directed rates add
+
+    def peak_rate(self, energy: float, bands: Iterable[int]) -> float:
+        """In 1/s: the largest total rate up to a kinetic energy, whatever Γ cuts off."""
+        peak = 0.0
+        for band in bands:
+            exact, shape = self.rates.bands[band], self.scattering.bands[band]
+            cell, _ = self.rates.grid.locate(shape.momentum_squared(np.array([energy])))
+            last = cell[0] + 2  # a node's average reaches into the cells around it
+            plain = exact.exact[~exact.directed][:, exact.cell < last].sum(axis=0).max()
+            peak = max(peak, plain + self.directed_peaks[band, : last + 1].max() / self.tick)
+        return float(peak)
+
+    def with_reversed_magnetic_field(self) -> "Model":
+        """In the same frame, so that the two models' results can be subtracted."""
+        valleys = aligned(self.tables.valleys.shape)
+        valleys[:] = self.tables.valleys
+        valleys[Valley._fields.index("axis0") :] *= -1
+        return replace(self, tables=self.tables._replace(valleys=valleys))
 
 
 @dataclass(frozen=True)
@@ -153,7 +175,7 @@ def build_model(
 
     fixed = None if local_bounds or not gamma else gamma * tick
     bounds: dict[object, Table] = {}
-    first_bound = []
+    first_bound, directed_peaks = [], np.zeros_like(parts.plain_rate)
     for valley, band in enumerate(scattering.valley_band):
         # Valleys that the fields treat alike share their bounds, which then stay in the cache.
         force, cyclotron = (
@@ -162,6 +184,7 @@ def build_model(
         kind = (band, force, cyclotron, valley * len(directed.peaks))
         if kind not in bounds:
             peaks = (parts.directed_rates[:, band] * directed.peaks[:, valley]).sum(axis=0)
+            directed_peaks[band] = np.maximum(directed_peaks[band], peaks)
             alpha = scattering.bands[band].nonparabolicity
             bounds[kind] = bounds_for(
                 grid, parts.plain_rate[band] + peaks, alpha, force, cyclotron, fixed
@@ -188,6 +211,7 @@ def build_model(
         bounds=np.concatenate(list(bounds.values())).ravel(),
         anisotropic=any(c.law.kind != "isotropic" for b in scattering.channels for c in b.values()),
         magnetic=magnetic,
+        at_rest=not point.field,
         raising=policy == "raise",
         ceiling=np.float32(ceiling * tick),
         audit=_flat(parts.excess, parts.shortfall) if inexact or parts.excess.any() else empty,
@@ -203,4 +227,15 @@ def build_model(
         directed=len(directed.shapes),
     )
     misfit = max(rates.misfit, directed.misfit)
-    return Model(tables, scattering, geometry, tick, grid.bits, misfit, push)
+    return Model(
+        tables,
+        scattering,
+        geometry,
+        tick,
+        grid.bits,
+        misfit,
+        push,
+        rates,
+        parts.channel_rates,
+        directed_peaks,
+    )

@@ -74,10 +74,11 @@ def test_a_tighter_precision_continues_and_gives_the_bits_of_a_fresh_run():
     xr.testing.assert_identical(loose, solve(SILICON | {"precision": "0.2%"}, entries))
 
 
-def test_the_order_of_completion_does_not_matter(monkeypatch):
+@pytest.mark.parametrize("gamma", [["6x", "10x"], "auto"])
+def test_the_order_of_completion_does_not_matter(monkeypatch, gamma):
     for module in ("run", "progress", "jobs"):  # many small jobs
         monkeypatch.setattr(f"ssmc.sampling.{module}.JOB_STEPS", 2e6)
-    study = SILICON | {"precision": "0.08%", "gamma": "10x"}
+    study = SILICON | {"precision": "0.08%", "gamma": gamma}
     xr.testing.assert_identical(solve(study, {}), solve(study, {}, random.Random(1)))
 
 

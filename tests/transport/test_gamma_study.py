@@ -1,5 +1,6 @@
 """What a study with `gamma` says about Γ."""
 
+import json
 from pathlib import Path
 
 import numpy as np
@@ -7,35 +8,41 @@ import pytest
 import yaml
 from kit import SIGMAS, assert_agrees, measured, run, spherical
 
-from ssmc.analysis.gamma import JUDGED, bias_values, verdict_values
-from ssmc.study.settings import Settings
+from ssmc.sampling.verdict import JUDGED
 from ssmc.validation.exact import drude
 
 CONFIG = Path(__file__).parents[2] / "config"
+SIMPLE = {"material": "si-simple", "field": "1 kV/cm", "doping": "1e15 cm^-3"}
 
 
 @pytest.fixture(scope="module")
 def simple():
     gamma = ["5e12 /s", "7e12 /s", "3e13 /s", "2e14 /s"]
-    return run(
-        material="si-simple", field="1 kV/cm", doping="1e15 cm^-3", gamma=gamma, precision="0.15%"
-    )
+    return run(**SIMPLE, gamma=gamma, precision="0.15%")
+
+
+@pytest.fixture(scope="module")
+def ample():
+    """With an open effort, these would stop as soon as they are seen to cut nothing off."""
+    return run(**SIMPLE, gamma=["3e13 /s", "2e14 /s"], trajectories=1024)
 
 
 def at(results, gamma):
     return results["gamma"].to_dataset().sel(gamma=gamma).squeeze()
 
 
-def test_a_starved_gamma_ends_as_a_flagged_runaway(simple):
+def test_a_runaway_under_a_starved_gamma_is_a_finding_and_no_warning(simple):
     starved = at(simple, 5e12)
     assert not starved["converged"] and "runaway" in starved["reason"].item()
-    assert starved["gamma_status"] == "no steady state" and starved["peak_energy"] > 10
-    assert simple["converged"].item() and "5e+12" in simple.attrs["warnings"]
+    assert starved["gamma_status"] == "no steady state"
+    assert starved["peak_energy"] > 3 * simple["mean_energy"].item()
+    assert simple["converged"].item() and simple.attrs["warnings"] == "[]"
+    assert simple["gamma"]["unsafe_gamma"].item() == 5e12
 
 
 @pytest.mark.parametrize("gamma", [3e13, 2e14])
-def test_an_ample_gamma_has_no_bias(simple, gamma):
-    ample = at(simple, gamma)
+def test_an_ample_gamma_has_no_bias(ample, gamma):
+    simple, ample = ample, at(ample, gamma)
     for name in ("drift_velocity", *JUDGED):
         bias, stderr = measured(ample, f"{name}_bias")
         assert abs(bias) < SIGMAS * stderr < 0.04 * simple[name].item()
@@ -44,11 +51,11 @@ def test_an_ample_gamma_has_no_bias(simple, gamma):
     assert ample["self_scattering_fraction"].item() == pytest.approx(expected, abs=1e-3)
 
 
-def test_a_huge_gamma_costs_steps_in_proportion(simple):
+def test_a_huge_gamma_costs_steps_in_proportion(ample):
     def steps_per_second(run):
         return (run["steps"] / run["trajectories"] / (run["duration"] + run["burn_in"])).item()
 
-    assert steps_per_second(at(simple, 2e14)) == pytest.approx(2e14, rel=0.01)
+    assert steps_per_second(at(ample, 2e14)) == pytest.approx(2e14, rel=0.01)
 
 
 def test_the_sampler_check_tells_a_starved_gamma(simple):
@@ -110,43 +117,85 @@ def test_elastic_scattering_alone_is_a_runaway():
     assert all("elastic" in reason for reason in results["reason"].values.ravel())
 
 
-def verdict(*runs, settings=None):
-    """Runs as (Γ, relative bias, relative standard error), against a noiseless exact run."""
-    settings = settings or Settings(gamma=tuple(run[0] for run in runs))
-
-    def values(bias, stderr):
-        names = ("drift_velocity", "scattering_rate", *JUDGED)
-        common = {"trajectories": 1000, "steady": True}
-        return common | dict.fromkeys(names, 1 + bias) | {f"{n}_stderr": stderr for n in names}
-
-    exact = values(0, 0)
-    made = [values(bias, stderr) | {"gamma_rate": rate} for rate, bias, stderr in runs]
-    return verdict_values(
-        exact, [run | bias_values(exact, run, settings) for run in made], settings
-    )
-
-
-def test_not_significant_is_not_safe():
-    result = verdict((1, 0.0, 0.02), (2, 0.0, 0.02))
-    assert np.isnan(result["safe_gamma"]) and "cannot tell yet" in result["verdict"]
-
-
-def test_the_verdict_is_the_smallest_gamma_above_every_failure():
-    assert (
-        verdict((1, 0.0, 1e-3), (2, 0.05, 1e-3), (8, 0.0, 1e-3), (4, 0.005, 1e-3))["safe_gamma"]
-        == 4
-    )
-    assert "No Γ tried is safe" in verdict((1, 0.05, 1e-3))["verdict"]
-
-
-def test_more_comparisons_widen_the_intervals():
-    assert verdict((1, 0.0, 0.0035))["safe_gamma"] == 1
-    assert np.isnan(verdict(*[(rate, 0.0, 0.0035) for rate in range(1, 9)])["safe_gamma"])
-
-
 def test_records_end_even_if_real_events_never_come():
     material = spherical(only={"kind": "constant", "rate": "1e3 /s"})
     results = run(
         material=material, field=0, gamma="1e12 /s", burn_in="1 ps", duration="5 ps", trajectories=2
     )
     assert results["gamma"]["sampler_flights"].item() == 0 < results["sampler_flights"].item()
+
+
+def test_a_runaway_is_recognised_long_before_the_end_of_the_rates():
+    results = run(material="si", field="300 V/cm", gamma="3x")
+    starved = results["gamma"]
+    assert "runaway" in starved["reason"].item() and starved["peak_energy"].item() < 2
+    assert starved["steps"].item() < 2e7
+
+
+def test_a_gamma_above_every_rate_is_safe_at_any_effort():
+    material = {
+        "extends": "si",
+        "mechanisms": {
+            "traps": {"kind": "tabulated", "energies": [0, 0.2, 20], "rates": [0, 1e11, 1e11]}
+        },
+    }
+    results = run(material=material, field=[0, "5 kV/cm"], doping="1e16 cm^-3", gamma="32x",
+                  magnetic_field="0.5 T", gamma_policy=["constant", "raise"], trajectories=4,
+                  duration="20 ps")  # fmt: skip
+    runs = results["gamma"]
+    assert (runs["relative_bias_high"] > 0.01).any("quantity").all()  # noise alone could not tell
+    assert (runs["gamma_status"] == "safe").all() and (runs["overflow_fraction"] == 0).all()
+    assert (runs["safe_gamma"] == runs["gamma_rate"].squeeze("gamma")).all()
+
+
+def test_a_peak_that_no_candidate_hit_is_not_taken_for_safe():
+    peak = {"kind": "resonance", "energy": "30 meV", "width": "1e-5 meV", "rate": "1e15 /s"}
+    material = {"extends": "si", "mechanisms": {"peak": peak}}
+    effort = {"trajectories": 2, "duration": "1 ps", "burn_in": "1 ps"}
+    results = run(material=material, field="1 kV/cm", gamma="1e14 /s", **effort)["gamma"]
+    assert results["overflow_fraction"].item() == 0 and results["peak_rate"].item() > 9e14
+    assert results["gamma_status"].item() == "undecided"
+
+
+DOPED = {"material": "si", "field": "3 kV/cm", "doping": "1e17 cm^-3", "gamma": "1.5x"}
+
+
+def test_a_run_goes_on_until_its_verdict_whatever_the_precision():
+    loose, tight = (run(**DOPED, precision=precision) for precision in ("10%", "0.15%"))
+    assert loose["gamma"]["gamma_status"].item() == tight["gamma"]["gamma_status"].item() == "safe"
+    assert loose["gamma"]["trajectories"].item() > 256
+    assert tight["gamma"]["trajectories"].item() <= loose["gamma"]["trajectories"].item()
+    assert loose["gamma"]["mobility_stderr"].item() > 0.001 * loose["mobility"].item()
+    assert loose["gamma"]["converged"].item() and loose.attrs["warnings"] == "[]"
+
+
+def test_a_spent_budget_leaves_the_verdict_undecided():
+    runs = run(**DOPED, budget=2e6, precision="10%")["gamma"]
+    assert runs["gamma_status"].item() == "undecided" and not runs["converged"].item()
+    assert "budget" in runs["reason"].item() and "raise `budget`" in runs["verdict"].item()
+
+
+def test_the_search_brackets_a_known_limit():
+    """A constant rate R cut to Γ raises the diffusion by (R/Γ)³, and the energy by (R/Γ)²."""
+    law = {"kind": "recoil", "mass_ratio": 0.02}
+    material = spherical(drag={"kind": "constant", "rate": "1e13 /s", "angular_law": law})
+    runs = run(material=material, field="1 kV/cm", gamma="auto", gamma_tolerance="60%")["gamma"]
+    unsafe, safe = runs["unsafe_gamma"].item(), runs["safe_gamma"].item()
+    assert unsafe < 1e13 * 1.6 ** (-1 / 3) and safe > 1e13 * 1.6 ** (-1 / 2)
+    assert unsafe < safe <= 1.5 * unsafe
+
+
+def test_the_search_decides_each_point_and_policy_quietly():
+    results = run(material="si", field=["3 kV/cm", "30 kV/cm"], gamma="auto", flights=16,
+                  gamma_policy=["constant", "raise"], gamma_tolerance="3%")  # fmt: skip
+    runs = results["gamma"].to_dataset()
+    ratio = runs["safe_gamma"] / runs["unsafe_gamma"]
+    assert ((ratio > 1) & (ratio <= 1.5)).all() and results.attrs["warnings"] == "[]"
+    tried = runs["gamma_status"] != "not tried"
+    assert (tried == runs["gamma_rate"].notnull()).all() and not tried.all()
+    assert (tried == results["gamma/flights"]["flight_time"].notnull().all("flight")).all()
+    assert (np.diff(runs["gamma"]) > 0).all()
+    multiples = (runs["gamma_rate"] / results["scattering_rate"] / runs["gamma"]).values
+    np.testing.assert_allclose(multiples[tried.values], 1, rtol=0.01)
+    again = run(**json.loads(results.attrs["study"]))
+    assert again["gamma"]["safe_gamma"].equals(results["gamma"]["safe_gamma"])
