@@ -14,15 +14,19 @@ __all__ = ["ATTRIBUTE", "add_manifest", "damaged", "listed_chunks", "lost_arrays
 ATTRIBUTE = "checksums"
 METADATA = "zarr.json"
 
-# Of a store without a manifest: the variables that a steady run never leaves blank.
-_FILLED = re.compile(
+# Of a store without a manifest: the variables that a steady run never leaves at zero,
+_NOT_ZERO = re.compile(
+    r"drift_velocity|mean_energy|diffusion_(longitudinal|transverse)|trajectories|steps"
+    r"|cpu_seconds|duration|steady|gamma_status|verdict|energy_high"
+)
+# those that it never leaves blank where blank is NaN,
+_NOT_NAN = re.compile(
     r"(drift_velocity|drift_vector|mean_energy|diffusion_(longitudinal|transverse)|scattering_rate"
-    r"|velocity)(_plain)?(_stderr)?"
-    r"|trajectories|steps|cpu_seconds|duration|elapsed|steady|stationarity_score|peak_energy"
-    r"|estimator_disagreement|beyond_table_fraction|table_misfit"
+    r"|velocity)(_plain)?(_stderr)?|trajectories|steps|cpu_seconds|duration|elapsed|steady"
+    r"|stationarity_score|peak_energy|estimator_disagreement|beyond_table_fraction|table_misfit"
     r"|gamma_rate|gamma_status|verdict|energy_low|energy_high"
 )
-# And those that are not blank if the first is not.
+# and those that are not blank there if the first is not.
 _IMPLIED = {
     "mechanism_fraction": ("real_events", "mechanism_events", "overflow_fraction"),
     "real_events": ("mechanism_fraction", "self_scattering_fraction"),
@@ -75,6 +79,9 @@ def lost_arrays(root: dict[str, Any], files: Collection[str]) -> list[str]:
     }
     filled = {file.rpartition("/")[0] for file in files if not file.endswith(METADATA)}
 
+    # Older releases of xarray leave out the chunks of zeros, and newer ones those of NaN.
+    blank_is_nan = any(node["fill_value"] == "NaN" for node in arrays.values())
+
     def is_lost(path: str) -> bool:
         name = path.rpartition("/")[2]
         group = path.removesuffix(name)
@@ -86,10 +93,11 @@ def lost_arrays(root: dict[str, Any], files: Collection[str]) -> list[str]:
         is_label = arrays[path].get("dimension_names") == [name]
         return (
             f"{path}/{METADATA}" not in files
-            or (is_label and not str(arrays[path]["data_type"]).startswith("int"))
-            or (steady and bool(_FILLED.fullmatch(name)))
+            or (is_label and arrays[path]["fill_value"] in ("NaN", ""))
+            or (steady and bool((_NOT_NAN if blank_is_nan else _NOT_ZERO).fullmatch(name)))
             or (name == "converged" and f"{group}reason" not in filled)
-            or not filled.isdisjoint(witnesses)
+            or (steady and path == "mobility" and not blank_is_nan and "field" in filled)
+            or (blank_is_nan and not filled.isdisjoint(witnesses))
         )
 
     return [path for path in sorted(arrays) if path not in filled and is_lost(path)]

@@ -1,6 +1,8 @@
 """Write and open a store: Zarr format 3, consolidated, with few files."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -18,6 +20,14 @@ if TYPE_CHECKING:
     from ssmc.sampling.flights import Flights
 
 CHUNK_BYTES = 64e6
+
+
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Zarr warns of consolidated metadata, and its older releases of text too."""
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "(Consolidated metadata|.*vlen-utf8.) is currently not")
+        yield
 
 
 def _encoding(variable: xr.Variable) -> dict[str, Any]:
@@ -39,8 +49,7 @@ def write_store(tree: xr.DataTree, path: Path) -> None:
         }
         for node in tree.subtree
     }
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Consolidated metadata is currently not part")
+    with _quietly():
         store = LocalStore(path)  # a plain path with `::` in it would be taken for a URL
         tree.to_zarr(store, mode="w-", zarr_format=3, consolidated=True, encoding=encoding)
     manifest.add_manifest(Path(path))
@@ -53,7 +62,8 @@ def open_store(path: Path) -> xr.DataTree:
         raise InputError("there are no results here", "Run the study first.", file=str(path))
     files: Any = Snapshot(path)
     store: Any = MemoryStore(files, read_only=True)
-    tree = xr.open_datatree(store, engine="zarr")
+    with _quietly():
+        tree = xr.open_datatree(store, engine="zarr")
     tree.attrs.pop(manifest.ATTRIBUTE, None)
     tree.encoding["source"] = str(path.absolute())
     version = tree.attrs.get("format_version")

@@ -25,7 +25,7 @@ def results(seed):
     """Enough noise that its chunks are large files, and one array that needs no chunk."""
     values = np.random.default_rng(seed).random((3, 10_000))
     variables = {name: ("field", row) for name, row in zip("abc", values, strict=True)}
-    variables |= {"blank": ("field", np.full(10_000, np.nan)), "few": ("valley", [seed, 2])}
+    variables |= {"blank": ("field", np.zeros(10_000, int)), "few": ("valley", [seed, 2])}
     root = xr.Dataset(variables, {"field": np.arange(10_000.0) + seed}, {"format_version": 1})
     return xr.DataTree(root)
 
@@ -178,3 +178,6 @@ def test_results_that_are_rightly_blank_need_no_manifest(tmp_path, monkeypatch, 
     monkeypatch.setattr("ssmc.store.manifest.add_manifest", lambda _: None)
     write_store(tree, tmp_path / "results.zarr")
     assert ssmc.open(tmp_path)["mobility"].equals(tree["mobility"])
+    next((tmp_path / "results.zarr" / "valley").glob("c.*")).unlink()
+    with pytest.raises(ssmc.InputError, match="damaged: valley "):
+        ssmc.open(tmp_path)

@@ -2,6 +2,7 @@
 
 import csv
 import tomllib
+import warnings
 from importlib import metadata
 
 import numpy as np
@@ -31,7 +32,9 @@ def test_a_gamma_study_runs_on_dask_through_to_its_report(tmp_path):
     assert result.returncode == 0, result.stderr
     assert "Warning" not in result.stderr
 
-    tree = ssmc.open(out).load()
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", UserWarning)
+        tree = ssmc.open(out).load()
     assert tree["converged"].dtype == bool and tree["converged"].all()
     assert ((tree["mobility"] > 0.1) & (tree["mobility"] < 0.16)).all()
     lost = tree["gamma/lost_share"].values.reshape(2, 2)
