@@ -17,7 +17,10 @@ def print_presets() -> None:
     names = preset_names()
     width = max(map(len, names)) + 2
     for name in names:
-        about = load_material(name).description
+        material = load_material(name)
+        about = material.description
+        if material.comparison:
+            about += f" It is {material.comparison.summary()}."
         print(textwrap.fill(name.ljust(width) + about, 88, subsequent_indent=" " * width))
 
 
@@ -48,5 +51,9 @@ def show(name: str, plot: Path | None, export: Path | None, temperature: str, do
         export_material(material, kelvin, density, export)
         say(f"Wrote {export / 'material.yaml'} and {export / 'rates.csv'}")
     if not plot and not export:
+        print(f"# Fingerprint: {material.fingerprint[:12]}")
+        if comparison := material.comparison:
+            whose = "It" if material.fingerprint.startswith(comparison.fingerprint) else "Its base"
+            print(f"# {whose} is {comparison.summary()}.")
         data = material.model_dump(mode="json", exclude_none=True)
         print(yaml.safe_dump(data, sort_keys=False, default_flow_style=None, width=100), end="")

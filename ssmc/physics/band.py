@@ -9,11 +9,29 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ssmc.inputs.errors import InputError, shown
 from ssmc.inputs.model import Model
-from ssmc.inputs.quantities import Count, Quantity
+from ssmc.inputs.quantities import Count, Quantity, rounded, split_quantity
+from ssmc.inputs.units import measures
 from ssmc.physics.constants import CHARGE, ELECTRON_MASS, HBAR, Array
 
-Mass = Annotated[float, Quantity("")]
+
+class _ElectronMasses(Quantity):
+    """A plain number of free-electron masses, or a mass with its unit."""
+
+    def parse(self, value: object) -> float:
+        number, unit = split_quantity(value)
+        if unit.replace("_", "") in ("m0", "me"):
+            return super().parse(number)
+        if unit and measures(unit, "kg"):
+            return rounded(Quantity("kg").parse(value) / ELECTRON_MASS)
+        if unit and not measures(unit, ""):
+            cure = "Give a plain number of electron masses, or use kg."
+            raise InputError(f"{shown(value)} is not a mass", cure)
+        return super().parse(value)
+
+
+Mass = Annotated[float, _ElectronMasses("")]
 Component = Annotated[float, Quantity("", sign="any")]
 Direction = tuple[Component, Component, Component]
 
@@ -21,7 +39,7 @@ Direction = tuple[Component, Component, Component]
 class Band(Model):
     """Give `mass`; or `mass_longitudinal`, `mass_transverse` and `axes`; or `masses` and `frames`.
 
-    Masses are in units of the free electron's.
+    A mass without a unit is in units of the free electron's.
     """
 
     mass: Mass | None = None

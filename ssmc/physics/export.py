@@ -59,7 +59,8 @@ def export_material(material: Material, temperature: float, doping: float, folde
             if (rates := channel.rate(energies)).any():
                 columns[f"{name} (1/s)"], mechanisms[name] = rates, _described(channel, host.name)
 
-    content = material.model_dump(mode="json", exclude_defaults=True, exclude={"mechanisms"})
+    replaced = {"mechanisms", "comparison"}
+    content = material.model_dump(mode="json", exclude_defaults=True, exclude=replaced)
     content["name"] = f"{material.name}-tabulated"
     content["description"] = f"Rates at {temperature:g} K and a doping of {doping / 1e6:g} cm^-3."
     folder.mkdir(parents=True, exist_ok=True)

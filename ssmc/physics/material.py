@@ -12,7 +12,9 @@ from ssmc.inputs.errors import InputError
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
+from ssmc.physics.comparison import Comparison
 from ssmc.physics.equilibrium import effective_density_of_states
+from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.base import Host
 from ssmc.physics.mechanisms.function import Function
@@ -21,6 +23,9 @@ from ssmc.physics.mechanisms.impurity import IonisedImpurity
 from ssmc.physics.table_checks import table_warnings
 
 Number = Annotated[float, Quantity("")]
+
+# Keys that bear on no simulation.
+FOR_THE_RECORD = {"name", "description", "lattice_constant", "valid_energy", "comparison"}
 
 
 class Material(Model):
@@ -42,9 +47,11 @@ class Material(Model):
     )
     valleys: dict[str, Band] = Field(min_length=1)
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
+    comparison: Comparison | None = Field(None, description="With measurements")
 
     @model_validator(mode="after")
     def _check_mechanisms(self) -> Self:
+        refuse_impossible(self)
         for name, mechanism in self.mechanisms.items():
             try:
                 for key in mechanism.needs:
@@ -95,9 +102,8 @@ class Material(Model):
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that bears on a simulation, the order of mechanisms included."""
-        unused = {"name", "description", "lattice_constant", "valid_energy"}
         # Leaving defaults out keeps seeds the same when a later version adds a key.
-        content = self.model_dump(mode="json", exclude=unused, exclude_defaults=True)
+        content = self.model_dump(mode="json", exclude=FOR_THE_RECORD, exclude_defaults=True)
         for name, mechanism in self.mechanisms.items():
             if isinstance(mechanism, GivenRate):
                 content["mechanisms"][name]["law"] = mechanism.angular_law.kind

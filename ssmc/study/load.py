@@ -106,7 +106,9 @@ def _build(document: Document) -> Study:
 
     warnings += [*document.warnings, *draft.warnings, *magnetic.warnings]
     warnings += _check_targets(settings, values["field"], magnetic.values)
-    warnings += validity_warnings(variation.materials, values["doping"], values["temperature"])
+    warnings += validity_warnings(
+        variation, values, directions.values, magnetic.values, transient=bool(settings.transient)
+    )
     swept = {"set": variation.written} if variation.written else {}
     return Study(
         name=spec.name or (document.path.stem if document.path else "study"),

@@ -1,13 +1,14 @@
 """Materials from presets, files and mappings."""
 
+import itertools
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, get_args
 
 from ssmc.inputs.document import Document, read_document
-from ssmc.inputs.errors import InputError, Key, choose, fold, shown, suggest, under
+from ssmc.inputs.errors import InputError, Key, choose, dotted, fold, shown, suggest, under
 from ssmc.inputs.model import with_valid_keys
 from ssmc.inputs.nested import as_list, as_mapping, entry, merged, reach
 from ssmc.inputs.text import find_file, has_controls
@@ -18,12 +19,15 @@ from ssmc.physics.material import Material
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.study.rate_tables import RateFiles, TableSource
 
-__all__ = ["Draft", "build_material", "load_material", "preset_names", "read_material"]
+__all__ = ["Draft", "build_material", "load_material", "preset_names", "read_material", "spelled"]
 
 MAX_EXTENDS = 16
 MAX_ENTRIES = 1000  # valleys, and mechanisms
 
 _PRESETS = Path(material_module.__file__).parent / "presets"
+_PLAIN_NAMES = {"silicon": "si", "gallium arsenide": "gaas"}
+_SYMBOLS = str.maketrans({"γ": "gamma", "δ": "delta", "∆": "delta", "λ": "lambda", "σ": "sigma"})
+_MOST_SUSPECTS = 100  # entries of a layer that are tried as the cause of an error
 
 
 def _by_kind(union: Any) -> dict[str, Any]:
@@ -38,6 +42,15 @@ _LAWS = _by_kind(Law)
 def preset_names() -> list[str]:
     """The materials that come with ssmc."""
     return sorted(path.stem for path in _PRESETS.glob("*.yaml"))
+
+
+def spelled(name: Any, known: Iterable[str]) -> Any:
+    """The known name that `name` is, taking Γ for Gamma and the like; otherwise `name`."""
+    names = list(known)
+    if fold(name) in map(fold, names):
+        return name
+    plain = fold(name).translate(_SYMBOLS)
+    return next((other for other in names if fold(other).translate(_SYMBOLS) == plain), name)
 
 
 @dataclass(frozen=True)
@@ -64,10 +77,15 @@ class Draft:
         return [*found, *self.table_notes]
 
     def locate(self, error: InputError) -> InputError:
-        """`error`, placed in the file that says the most about its key."""
+        """`error`, placed at the change that caused it, or else where its key is written."""
         if error.file is not None:
             return error
         layer = max(self.layers, key=lambda layer: reach(layer.data, error.key))
+        for index, upper in enumerate(self.layers[: self.layers.index(layer)]):
+            below = self.layers[index + 1 :]
+            if _is_sound([lower.data for lower in below]):
+                layer, error = upper, _traced(error, upper, below)
+                break
         error.key = (*layer.key, *error.key)
         return layer.document.locate(error)
 
@@ -77,6 +95,55 @@ class Draft:
             return build_material(self.data)
         except InputError as error:
             raise self.locate(error) from None
+
+
+def _extended(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+    changes = dict(changes)
+    for group in ("valleys", "mechanisms"):
+        known, entries = as_mapping(base.get(group)), as_mapping(changes.get(group))
+        if known and entries:
+            changes[group] = {}
+            for written, value in entries.items():
+                if (name := spelled(written, known)) != written and entry(entries, name):
+                    problem = f"this is {name} again"
+                    raise InputError(problem, "Keep one of them.", key=(group, written))
+                changes[group][name] = value
+    if "comparison" in changes:  # figures of two materials must not mix
+        base = base | {"comparison": None}
+    return dict(merged(base, changes))
+
+
+def _stacked(layers: Sequence[dict[str, Any]]) -> dict[str, Any]:
+    """Each layer laid over the next."""
+    data = layers[-1]
+    for changes in reversed(layers[:-1]):
+        data = _extended(data, changes)
+    return data
+
+
+def _is_sound(layers: Sequence[dict[str, Any]]) -> bool:
+    try:
+        build_material(_with_tables(_stacked(layers), RateFiles()))
+    except InputError:
+        return False
+    return True
+
+
+def _less_one(data: Mapping[str, Any]) -> Iterator[tuple[Key, dict[str, Any]]]:
+    """`data` without each of its entries in turn, the innermost first."""
+    for name, value in data.items():
+        for key, rest in _less_one(value) if isinstance(value, Mapping) else ():
+            yield (name, *key), {**data, name: rest}
+        yield (name,), {other: kept for other, kept in data.items() if other != name}
+
+
+def _traced(error: InputError, layer: _Layer, below: Sequence[_Layer]) -> InputError:
+    """`error` at the entry of `layer` without which the material is sound."""
+    trials = itertools.islice(_less_one(layer.data), _MOST_SUSPECTS)
+    lower = [each.data for each in below]
+    key = next((key for key, rest in trials if _is_sound([rest, *lower])), ())
+    problem = ": ".join(filter(None, [dotted(error.key), error.problem]))
+    return InputError(f"conflicts with {problem}", error.cure, key=key)
 
 
 def _find_material(source: str | os.PathLike[str], folder: Path) -> Path:
@@ -89,8 +156,10 @@ def _find_material(source: str | os.PathLike[str], folder: Path) -> Path:
     except InputError:
         if "." in text or "/" in text:
             raise
+        if plain := entry(_PLAIN_NAMES, text):
+            return _PRESETS / f"{_PLAIN_NAMES[plain]}.yaml"
         problem = f"{shown(text)} is neither a preset nor a file"
-        raise InputError(problem, suggest(text, preset_names())) from None
+        raise InputError(problem, suggest(text, [*preset_names(), *_PLAIN_NAMES])) from None
 
 
 def _read_layers(source: Any, document: Document, key: Key) -> list[_Layer]:
@@ -167,7 +236,11 @@ def read_material(source: Any, document: Document, key: Key = ()) -> Draft:
         name = name or f"{data.get('name', 'material')}-modified"
         data = {key: value for key, value in data.items() if key not in ("name", "description")}
     for layer in reversed(layers[:-1]):
-        data = merged(data, layer.data)
+        try:
+            with under(*layer.key):
+                data = _extended(data, layer.data)
+        except InputError as error:
+            raise layer.document.locate(error) from None
     if name:
         data = {"name": name} | data
     files = RateFiles()
@@ -211,7 +284,10 @@ def _respelled(mechanism: Mapping[str, Any], valleys: list[str]) -> dict[str, An
     for key in ("valley", "to", "between"):
         if valleys and result.get(key) is not None:
             names = as_list(result[key])
-            chosen = [choose(name, valleys, "valley", (key,)) for name in names or [result[key]]]
+            chosen = [
+                choose(spelled(name, valleys), valleys, "valley", (key,))
+                for name in names or [result[key]]
+            ]
             result[key] = chosen if names else chosen[0]
     return result
 

@@ -1,14 +1,21 @@
 """Warnings for conditions under which the model may not hold."""
 
-from collections.abc import Sequence
+import itertools
+from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
+from ssmc.inputs.errors import InputError
+from ssmc.physics.approximations import strained
+from ssmc.physics.double_counting import double_counting
+from ssmc.physics.magnitudes import implausible
 from ssmc.physics.material import Material
+from ssmc.physics.point import Vector
+from ssmc.physics.scattering import Scattering
+from ssmc.physics.valleys import closed_groups, heats_unevenly
+from ssmc.study.idle_keys import idle_conditions, idle_parameters
+from ssmc.study.variation import Variation
 
 __all__ = ["validity_warnings"]
-
-# At this share of N_c, Boltzmann's law misses the occupancy of the band's edge by about a tenth.
-DEGENERATE_SHARE = 0.3
 
 _T = TypeVar("_T")
 
@@ -19,27 +26,79 @@ def _spread(values: Sequence[_T], count: int) -> list[_T]:
     return [values[index] for index in sorted({last * n // (count - 1) for n in range(count)})]
 
 
-def validity_warnings(
-    materials: Sequence[Material], dopings: Sequence[float], temperatures: Sequence[float]
+def _unjoined(scattering: Scattering, *, uneven: bool) -> dict[str, str]:
+    """`uneven` says that a field would move carriers between orientations, if they could move."""
+    names = list(scattering.material.valleys)
+    groups = closed_groups(scattering)
+    sets = [tuple(dict.fromkeys(names[scattering.valley_band[v]] for v in g)) for g in groups]
+    if len(distinct := list(dict.fromkeys(sets))) > 1:
+        listed = " and ".join(f"({', '.join(group)})" for group in distinct)
+        return {
+            "unjoined": f"No mechanism joins the valleys {listed}. Each keeps the share of "
+            "carriers that it starts with, so the results depend on the start. Check the valleys' "
+            "names, or add an `intervalley` mechanism with `between`."
+        }
+    if len(groups) > 1 and uneven:
+        return {
+            "unjoined": f"No mechanism joins the orientations of {', '.join(sets[0])}, which the "
+            "field heats differently. Each keeps the share of carriers that it starts with, so "
+            "the results depend on the start. Add an `intervalley` mechanism of `type: f`."
+        }
+    return {}
+
+
+def _outside_comparison(
+    materials: Sequence[Material], conditions: Mapping[str, Sequence[float]]
 ) -> list[str]:
-    """Long sweeps are sampled, so that reading a study stays quick and its warnings few."""
-    warnings = []
-    doping, coldest = max(dopings), min(temperatures)
-    if doping and not all(material.has_impurities for material in materials):
-        warnings.append(
-            "The material has no impurity mechanism, so doping scatters nothing: it sets the "
-            "initial state and screening only."
-        )
-    if doping:
-        states = min(m.effective_density_of_states(coldest) for m in _spread(materials, 200))
-        if doping > DEGENERATE_SHARE * states:
-            warnings.append(
-                f"Doping of {doping / 1e6:.3g} cm^-3 is degenerate at {coldest:g} K, where the "
-                f"effective density of states is {states / 1e6:.3g} cm^-3. The model has no Pauli "
-                f"exclusion, so results above {DEGENERATE_SHARE * states / 1e6:.2g} cm^-3 are only "
-                "a guide."
-            )
-    for material in _spread(materials, 5):
-        for temperature in _spread(sorted(temperatures), 5):
-            warnings += material.warnings(temperature)
+    if (comparison := materials[0].comparison) is None:
+        return []
+    changed = any(not m.fingerprint.startswith(comparison.fingerprint) for m in materials)
+    return comparison.warnings(conditions, changed=changed)
+
+
+def validity_warnings(
+    variation: Variation,
+    conditions: Mapping[str, Sequence[float]],
+    directions: Sequence[Vector],
+    magnetic_fields: Sequence[Vector],
+    *,
+    transient: bool,
+) -> list[str]:
+    """`conditions` holds the values of field, doping and temperature.
+
+    Long sweeps are sampled, so that reading a study stays quick. Each concern is named once, for
+    the coldest point that raises it.
+    """
+    fields, dopings = sorted(conditions["field"]), sorted(conditions["doping"])
+    temperatures = _spread(sorted(conditions["temperature"]), 5)
+    materials = _spread(variation.materials, 5)
+    # Carriers are coldest at zero field, but only a field shows how they lose energy.
+    weakest = sorted({fields[0], next(filter(None, fields), 0.0)}, reverse=True)
+
+    found: list[dict[str, str]] = []
+    for material in variation.materials:
+        found += [implausible(material), double_counting(material)]
+    for material in materials:
+        try:
+            scattering = Scattering(material, temperatures[-1], dopings[-1])
+        except ValueError as error:
+            raise InputError(str(error), key="material") from None
+        uneven = any(fields) and heats_unevenly(scattering, directions, magnetic_fields)
+        found.append(_unjoined(scattering, uneven=uneven))
+    for temperature, doping, field, material in itertools.product(
+        _spread(temperatures, 2), _spread(dopings, 3)[::-1], weakest, materials
+    ):
+        found.append(strained(material, temperature, doping, field, magnetic_fields))
+    concerns: dict[str, str] = {}
+    for concern, warning in itertools.chain.from_iterable(map(dict.items, found)):
+        concerns.setdefault(concern, warning)
+
+    warnings = [*concerns.values(), *_outside_comparison(materials, conditions)]
+    magnetic = any(map(any, magnetic_fields))
+    warnings += idle_conditions(
+        materials, fields, dopings, temperatures, directions, magnetic=magnetic, transient=transient
+    )
+    warnings += idle_parameters(variation, temperatures[-1], dopings[-1])
+    for material, temperature in itertools.product(materials, temperatures):
+        warnings += material.warnings(temperature)
     return list(dict.fromkeys(warnings))

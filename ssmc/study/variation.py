@@ -13,8 +13,8 @@ from ssmc.inputs.errors import InputError, choose, dotted, fold, shown, under
 from ssmc.inputs.nested import as_list, as_mapping, entry, quantity_of, replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
-from ssmc.physics.material import Material
-from ssmc.study.materials import Draft, build_material
+from ssmc.physics.material import FOR_THE_RECORD, Material
+from ssmc.study.materials import Draft, build_material, spelled
 from ssmc.study.values import Axis, Range, is_range, items_of, read_values, refuse_repeats
 
 __all__ = ["Variation", "vary"]
@@ -32,10 +32,19 @@ class Variation:
     materials: tuple[Material, ...]
     axes: tuple[Axis, ...]
     written: dict[str, Any]  # the sweeps, as a resolved study's `set`
+    without_setting: dict[str, Material]  # for each single value of `set`, the material without it
 
 
 def _path(key: str) -> tuple[str, ...]:
     return tuple(part.strip() for part in key.split("."))
+
+
+def _path_in(data: Any, key: str) -> tuple[str, ...]:
+    """The path, with a valley's or a mechanism's name as `data` spells it."""
+    group, *rest = _path(key)
+    if rest and fold(group) in ("valleys", "mechanisms"):
+        rest[0] = spelled(rest[0], as_mapping((as_mapping(data) or {}).get(fold(group))) or ())
+    return group, *rest
 
 
 def _is_swept(key: str, value: Any) -> bool:
@@ -52,19 +61,35 @@ def _without(data: dict[str, Any], disable: Any) -> dict[str, Any]:
     mechanisms = as_mapping(data.get("mechanisms"))
     if mechanisms is None or disable is None or as_list(disable) == []:
         return data
-    names = {choose(name, mechanisms, "mechanism", key) for key, name in items_of(disable)}
+    names = {
+        choose(spelled(name, mechanisms), mechanisms, "mechanism", key)
+        for key, name in items_of(disable)
+    }
     if len(names) == len(mechanisms):
         raise InputError("no mechanism is left", "Keep at least one.")
     return data | {"mechanisms": {k: v for k, v in mechanisms.items() if k not in names}}
 
 
-def _build(data: Any, changes: Mapping[str, Any], draft: Draft) -> Material:
-    """The material with `changes`. A fault is theirs unless the draft has it too."""
+def _changed(data: Any, changes: Mapping[str, Any]) -> Any:
     for key, value in changes.items():
         with under("set", key):
-            data = replaced(data, _path(key), value)
+            data = replaced(data, _path_in(data, key), value)
+    return data
+
+
+def _without_setting(data: Any, changes: Mapping[str, Any], key: str) -> Material | None:
+    """The material with all changes but one, if that is sound."""
     try:
-        return build_material(data)
+        return build_material(_changed(data, {k: v for k, v in changes.items() if k != key}))
+    except InputError:
+        return None
+
+
+def _build(data: Any, changes: Mapping[str, Any], draft: Draft) -> Material:
+    """The material with `changes`. A fault is theirs unless the draft has it too."""
+    changed = _changed(data, changes)
+    try:
+        return build_material(changed)
     except InputError as error:
         fault = error
     try:
@@ -75,10 +100,13 @@ def _build(data: Any, changes: Mapping[str, Any], draft: Draft) -> Material:
     place = [fold(part) for part in fault.key]
     if place:
         for key in changes:
-            if all(fold(a) == b for a, b in zip(_path(key), place, strict=False)):
+            if all(fold(a) == b for a, b in zip(_path_in(data, key), place, strict=False)):
                 rest = fault.key[len(_path(key)) :]
                 raise InputError(fault.problem, fault.cure, key=("set", key, *rest))
     problem = ": ".join(filter(None, [dotted(fault.key), fault.problem]))
+    for key in changes:
+        if _without_setting(data, changes, key):
+            raise InputError(f"conflicts with {problem}", fault.cure, key=("set", key))
     raise InputError(problem, fault.cure, key="set" if changes else "disable")
 
 
@@ -86,7 +114,7 @@ def _look_up(material: Material, key: str) -> tuple[str, Any, Quantity | None]:
     """A parameter's path as the material spells it, its value, and the annotation that reads it."""
     node: Any = material
     parts, quantity = [], None
-    for part in _path(key):
+    for part in _path_in(material, key):
         if isinstance(node, tuple):
             name, node = part, node[int(part)]
         else:
@@ -135,7 +163,7 @@ def vary(draft: Draft, disable: Any, changes: Mapping[str, Any]) -> Variation:
     with under("disable"):
         data = _without(draft.data, disable)
     with under("set"):
-        refuse_repeats(".".join(map(fold, _path(key))) for key in changes)
+        refuse_repeats(".".join(map(fold, _path_in(data, key))) for key in changes)
     swept = {key: value for key, value in changes.items() if _is_swept(key, value)}
     firsts = dict(changes)
     for key, value in swept.items():
@@ -143,7 +171,10 @@ def vary(draft: Draft, disable: Any, changes: Mapping[str, Any]) -> Variation:
             firsts[key] = _first(value)
     base = _build(data, firsts, draft)
     if not swept:
-        return Variation((base,), (), {})
+        # The gas density also converts townsends.
+        keys = [k for k in changes if fold(_path(k)[0]) not in {*FOR_THE_RECORD, "gas_density"}]
+        others = {key: _without_setting(data, changes, key) for key in keys}
+        return Variation((base,), (), {}, {k: m for k, m in others.items() if m and m != base})
 
     paths, axes, inputs, written = zip(
         *(_read_sweep(key, value, base, draft) for key, value in swept.items()), strict=True
@@ -157,4 +188,4 @@ def vary(draft: Draft, disable: Any, changes: Mapping[str, Any]) -> Variation:
         _build(base, dict(zip(swept, values, strict=True)), draft)
         for values in itertools.product(*inputs)
     )
-    return Variation(materials, axes, dict(zip(paths, written, strict=True)))
+    return Variation(materials, axes, dict(zip(paths, written, strict=True)), {})

@@ -1,5 +1,6 @@
 """The studies of the validation, each of which sets its results beside a reference."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -8,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 import ssmc
+from ssmc.inputs.errors import ValidityWarning
 from ssmc.validation import exact, published, rode
 from ssmc.validation.comparison import Comparison, Kind
 
@@ -167,7 +169,9 @@ def silicon_velocity(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
 
 def silicon_mobility(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
     dopings = [f"1e{power} cm^-3" for power in range(14, 19)]
-    found = _run(cores, material="si", field=0, doping=dopings, precision={"mobility": "0.3%"})
+    with warnings.catch_warnings():  # how far off it is there is what this measures
+        warnings.filterwarnings("ignore", "This study leaves the range", ValidityWarning)
+        found = _run(cores, material="si", field=0, doping=dopings, precision={"mobility": "0.3%"})
     fit = published.masetti_mobility(found.doping.values)
     comparisons = []
     for index, doping in enumerate(dopings):

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ssmc.physics.constants import Array
 
 TOWNSEND = 100.0  # V/m, at the gas density of the `reid-ramp` preset
@@ -64,3 +66,16 @@ def masetti_mobility(doping: Array) -> Array:
     n = doping / 1e6
     plateau = 52.2 + (1417 - 52.2) / (1 + (n / 9.68e16) ** 0.68)
     return 1e-4 * (plateau - 43.4 / (1 + (3.43e20 / n) ** 2))
+
+
+def sotoodeh_mobility(doping: Array, temperature: Array) -> Array:
+    """Sotoodeh et al. 2000: electrons in GaAs, above 100 K. Probably Hall mobilities."""
+    t = temperature / 300
+    mobility: Array = 500 + (9400 * t**-2.1 - 500) / (1 + (doping / (6e22 * t**3)) ** 0.394)
+    return 1e-4 * mobility
+
+
+def ruch_kino_velocity(field: Array) -> Array:
+    """The Ruch-Kino form with the values of Bergmann et al. 2020: electrons in GaAs sensors."""
+    velocity: Array = 0.76 * field / np.hypot(1, np.maximum(field - 3.1e5, 0) / 1.36e5)
+    return velocity

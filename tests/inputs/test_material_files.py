@@ -102,3 +102,55 @@ def test_a_callable_passes_through_untouched():
     study = load_study({"material": material, "field": 0, "set": {"valleys.c.mass": [1, 2]}})
     assert [p.material.mechanisms["own"].rate for _, p in study.points()] == [rate, rate]
     assert "Python callable" in study.resolved()["material"]["mechanisms"]["own"]["rate"]
+
+
+def test_presets_have_plain_names_but_a_file_of_that_name_comes_first(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert load_material("Silicon") == load_material("si")
+    assert load_material({"extends": "gallium arsenide"}).valleys == load_material("gaas").valleys
+    with pytest.raises(InputError, match="Did you mean 'silicon'"):
+        load_material("silicone")
+    (tmp_path / "silicon").write_text(MATERIAL)
+    assert list(load_material("silicon").valleys) == ["Low", "High"]
+
+
+@pytest.mark.parametrize(
+    ("defined", "written"), [("Gamma", "Γ"), ("Δ", "delta"), ("Delta", "∆"), ("Lambda1", "Λ1")]
+)
+def test_a_greek_letter_is_its_name(defined, written):
+    def material(name):
+        hop = {"kind": "constant", "rate": "1 THz", "valley": name, "to": "L"}
+        back = hop | {"valley": "L", "to": name}
+        valleys = {defined: {"mass": 0.1}, "L": {"mass": 0.2}}
+        return {"valleys": valleys, "mechanisms": {f"{defined}-L": hop, "back": back}}
+
+    base = material(defined)
+    assert load_material(material(written)) == load_material(base)
+    changes = {
+        "valleys": {written: {"mass": 0.3}},
+        "mechanisms": {f"{written}-L": {"rate": "2 THz"}},
+    }
+    changed = load_material({"extends": base, **changes})
+    assert {name: band.mass for name, band in changed.valleys.items()} == {defined: 0.3, "L": 0.2}
+    assert [mechanism.rate for mechanism in changed.mechanisms.values()] == [2e12, 1e12]
+    study = load_study({"material": base, "field": 0, "set": {f"valleys.{written}.mass": [1, 2]}})
+    assert [point.material.valleys[defined].mass for _, point in study.points()] == [1, 2]
+    with pytest.raises(InputError, match="again"):
+        load_material({"extends": base, "valleys": {written: {"mass": 1}, defined: {"mass": 2}}})
+
+
+@pytest.mark.parametrize(
+    ("change", "line", "words"),
+    [
+        ("  permittivity: 10", 5, "material.permittivity: conflicts with mechanisms.polar"),
+        ("  sound_speed: null", 5, "material.sound_speed: .*needs `sound_speed`"),
+        ("  valleys:\n    X: {mass: 0.6}\n    L: null", 7, "material.valleys.L: .*unknown valley"),
+        ("  valleys:\n    L: {count: 1}", 6, "material.valleys.L.count: .*no final valley"),
+        ("set:\n  sound_speed: 5 km/s\n  permittivity: 10", 7, "set.permittivity: conflicts"),
+    ],
+)
+def test_a_conflict_with_a_preset_is_placed_at_the_change(path, change, line, words):
+    path.write_text(f"field: 0\nmaterial:\n  extends: gaas\n  density: 5 g/cc\n{change}")
+    with pytest.raises(InputError, match=words) as caught:
+        load_study(path)
+    assert (caught.value.file, caught.value.line) == (str(path), line)

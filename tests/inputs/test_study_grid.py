@@ -138,7 +138,7 @@ def test_every_material_of_a_sweep_is_checked_before_it_runs():
 @pytest.mark.parametrize(
     ("keys", "words"),
     [
-        ({"doping": "1e20 cm^-3"}, "degenerate at 300 K"),
+        ({"doping": "3e18 cm^-3"}, "degenerate at 300 K"),
         ({"doping": "1e17 cm^-3", "temperature": ["300 K", "10 K"]}, "degenerate at 10 K"),
         ({"doping": "1e15 cm^-3", "disable": "impurity"}, "no impurity mechanism"),
         ({"gamma_policy": "raise"}, "no effect without gamma"),
@@ -148,7 +148,7 @@ def test_every_material_of_a_sweep_is_checked_before_it_runs():
     ],
 )
 def test_warnings(keys, words):
-    (warning,) = study(**keys).warnings
+    (warning,) = [w for w in study(**keys).warnings if "leaves the range" not in w]
     assert words in warning
 
 

@@ -57,7 +57,7 @@ def test_check_prints_the_grid_and_a_cost_and_names_stay_text(command, tmp_path)
         (["run", "good.yaml", "--profile", "slrum"], "Did you mean 'slurm'"),
         (["run", "good.yaml", "--out", "bad.yaml"], "no output folder can be made"),
         (["status", "."], "no run has used"),
-        (["materials", "silicon"], "silicon"),
+        (["materials", "silicone"], "silicone"),
         (["materials", "--plot", "a.png"], "no material is named"),
         (["materials", "si", "--plot", "a.png", "--doping", "1e17"], "--doping"),
     ],

@@ -73,7 +73,8 @@ class Piezoelectric(Mechanism):
     needs = ("permittivity",)
 
     kind: Literal["piezoelectric"]
-    coupling: Annotated[float, Quantity("")]  # K, averaged over directions and branches
+    # K, averaged over directions and branches
+    coupling: Annotated[float, Quantity("", sign="non-negative")]
 
     def channels(self, host: Host) -> list[Channel]:
         band = host.band

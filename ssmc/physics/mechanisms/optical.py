@@ -17,12 +17,13 @@ PhononEnergy = Annotated[float, Quantity("eV", thermal=True)]
 
 
 class PolarOptical(Mechanism):
-    """Fröhlich coupling, unscreened: V|M|² = e² ħω (1/κ∞ − 1/κ₀) N G/(2q²)."""
+    """Fröhlich coupling, unscreened: V|M|² = weight · e² ħω (1/κ∞ − 1/κ₀) N G/(2q²)."""
 
     needs = ("permittivity", "optical_permittivity")
 
     kind: Literal["polar-optical"]
     phonon_energy: PhononEnergy
+    weight: Annotated[float, Quantity("")] = Field(1.0, description="Its share of the coupling")
 
     def check(self, bands: Mapping[str, Band], constants: Mapping[str, float]) -> None:
         if constants["optical_permittivity"] >= constants["permittivity"]:
@@ -32,6 +33,7 @@ class PolarOptical(Mechanism):
         band, law = host.band, Polar()
         polarity = 1 / host.constants["optical_permittivity"] - 1 / host.constants["permittivity"]
         strength = CHARGE**3 * self.phonon_energy * polarity / (2 * VACUUM_PERMITTIVITY)
+        strength *= self.weight
         strength *= HBAR**2 / (2 * band.dos_mass * CHARGE)  # q² from eV to 1/m²
 
         def rate(change: float, occupation: float, energy: Array) -> Array:

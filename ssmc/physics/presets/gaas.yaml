@@ -19,3 +19,23 @@ mechanisms:
   L-X: {kind: intervalley, between: [L, X], phonon_energy: 29.3 meV, coupling: 5e8 eV/cm}
   X-X: {kind: intervalley, valley: X, phonon_energy: 29.9 meV, coupling: 7e8 eV/cm}
   impurity: {kind: brooks-herring}
+# Each ratio is the result of ssmc over that of the fit to measurements.
+comparison:
+  material: gaas
+  fingerprint: "e324f64d9e67"
+  field: [0, 20 kV/cm]
+  doping: [0, 1e17 cm^-3]
+  temperature: [150 K, 400 K]
+  series:
+    - quantity: drift_velocity
+      reference: Bergmann et al. 2020
+      field: [1 kV/cm, 2 kV/cm, 3 kV/cm, 4 kV/cm, 6 kV/cm, 10 kV/cm, 20 kV/cm]
+      ratio: [1.09, 0.96, 0.82, 0.77, 0.84, 0.81, 0.81]
+    - quantity: mobility
+      reference: Sotoodeh et al. 2000
+      temperature: [100 K, 150 K, 200 K, 300 K, 400 K, 500 K]
+      ratio: [1.93, 1.14, 0.95, 0.98, 1.16, 1.37]
+    - quantity: mobility
+      reference: Sotoodeh et al. 2000
+      doping: [1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3, 1e19 cm^-3]
+      ratio: [1.19, 1.16, 1.21, 2.41]

@@ -22,3 +22,32 @@ mechanisms:
   f2: {kind: intervalley, type: f, phonon_energy: 550 K, coupling: 2e8 eV/cm}
   f3: {kind: intervalley, type: f, phonon_energy: 685 K, coupling: 2e8 eV/cm}
   impurity: {kind: brooks-herring}
+# Each ratio is the result of ssmc over that of the fit to measurements.
+comparison:
+  material: si
+  fingerprint: "916215770136"
+  field: [0, 100 kV/cm]
+  doping: [0, 1e17 cm^-3]
+  temperature: [245 K, 430 K]
+  series:
+    - quantity: drift_velocity
+      reference: Canali et al. 1975
+      field_direction: [1, 1, 1]
+      field: [0.1 kV/cm, 1 kV/cm, 3 kV/cm, 10 kV/cm, 30 kV/cm, 100 kV/cm]
+      ratio: [1.01, 1.05, 1.09, 1.14, 1.18, 1.07]
+    - quantity: drift_velocity
+      reference: Canali et al. 1975
+      field_direction: [1, 1, 1]
+      field: [1 kV/cm]
+      temperature: [245 K, 370 K, 430 K]
+      ratio: [1.04, 1.08, 1.12]
+    - quantity: drift_velocity
+      reference: Canali et al. 1975
+      field_direction: [1, 1, 1]
+      field: [50 kV/cm]
+      temperature: [245 K, 370 K, 430 K]
+      ratio: [1.06, 1.25, 1.30]
+    - quantity: mobility
+      reference: Masetti et al. 1983
+      doping: [1e14 cm^-3, 1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3, 3e18 cm^-3, 1e19 cm^-3, 3e19 cm^-3, 1e20 cm^-3]
+      ratio: [1.02, 1.07, 1.28, 1.83, 2.25, 3.00, 4.63, 9.33]

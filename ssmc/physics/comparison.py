@@ -1,0 +1,135 @@
+"""Where a material was compared with measurements, and how far off it is there."""
+
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ssmc.inputs.model import Model
+from ssmc.inputs.quantities import Quantity
+from ssmc.physics.band import Direction
+
+ElectricField = Annotated[float, Quantity("V/m", sign="non-negative")]
+Doping = Annotated[float, Quantity("m^-3", sign="non-negative")]
+Temperature = Annotated[float, Quantity("K", sign="non-negative")]
+
+_UNITS = {"field": (1e5, "kV/cm"), "doping": (1e6, "cm^-3"), "temperature": (1.0, "K")}
+
+
+def _written(key: str, *values: float) -> str:
+    size, unit = _UNITS[key]
+    return " to ".join(f"{value / size:.4g}" for value in dict.fromkeys(values)) + f" {unit}"
+
+
+def _excess(ratio: float) -> str:
+    if ratio >= 2:
+        return f"{ratio:.1f} times"
+    return f"{abs(ratio - 1):.0%} {'above' if ratio >= 1 else 'below'}"
+
+
+class Series(Model):
+    """Results over one of field, doping and temperature, as multiples of the measured ones."""
+
+    quantity: Literal["mobility", "drift_velocity"]
+    reference: str
+    field: tuple[ElectricField, ...] = Field((0.0,), min_length=1)
+    doping: tuple[Doping, ...] = Field((0.0,), min_length=1)
+    temperature: tuple[Temperature, ...] = Field((300.0,), min_length=1)
+    field_direction: Direction = (1.0, 0.0, 0.0)
+    ratio: tuple[Annotated[float, Quantity("")], ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_lengths(self) -> Self:
+        if sorted(len(getattr(self, key)) for key in _UNITS) != [1, 1, len(self.ratio)]:
+            raise ValueError("vary one of field, doping and temperature, with a `ratio` for each")
+        for values in (getattr(self, key) for key in _UNITS):
+            if len(values) > 1 and (np.diff([0, *values]) <= 0).any():
+                raise ValueError("the values that vary must be above zero, and rise")
+        return self
+
+    def conditions(self) -> list[dict[str, float]]:
+        """Of each ratio."""
+        columns = np.broadcast_arrays(*(getattr(self, key) for key in _UNITS))
+        return [dict(zip(_UNITS, map(float, row), strict=True)) for row in np.transpose(columns)]
+
+
+class Comparison(Model):
+    """The range, as [least, most], in which a run stays quiet, and the figures behind it."""
+
+    material: str = Field(description="The name of the material that was compared")
+    fingerprint: str = Field(
+        pattern="^[0-9a-f]{12}$", description="Of that material, as `ssmc materials` prints it"
+    )
+    field: tuple[ElectricField, ElectricField]
+    doping: tuple[Doping, Doping]
+    temperature: tuple[Temperature, Temperature]
+    series: tuple[Series, ...] = Field(min_length=1)
+
+    @model_validator(mode="after")
+    def _check_range(self) -> Self:
+        if not self._ratios_inside():
+            raise ValueError("no figure of `series` lies in the range; give each as [least, most]")
+        return self
+
+    def _holds(self, key: str, value: float) -> bool:
+        least, most = getattr(self, key)
+        return bool(least <= value <= most)
+
+    def _ratios_inside(self) -> list[float]:
+        return [
+            ratio
+            for series in self.series
+            for ratio, at in zip(series.ratio, series.conditions(), strict=True)
+            if all(self._holds(key, value) for key, value in at.items())
+        ]
+
+    def summary(self) -> str:
+        """The range, and the errors inside it."""
+        ratios = self._ratios_inside()
+        field, doping, temperature = (_written(key, *getattr(self, key)) for key in _UNITS)
+        errors = f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%}"
+        return f"{errors} off measurements over {field}, {doping} and {temperature}"
+
+    def _figure(self, key: str, value: float) -> str | None:
+        """The worst that is known at a value, interpolated in logarithms and never extrapolated."""
+        known = []
+        for series in self.series:
+            values = getattr(series, key)
+            if len(values) > 1 and values[0] <= value <= values[-1]:
+                log = np.interp(np.log(value), np.log(values), np.log(series.ratio))
+                known.append((abs(log), float(np.exp(log)), series))
+        if not known:
+            return None
+        _, ratio, series = max(known, key=lambda entry: entry[0])
+        return (
+            f"at {_written(key, value)} its {series.quantity.replace('_', ' ')} is "
+            f"{_excess(ratio)} the measured one ({series.reference})"
+        )
+
+    def warnings(self, conditions: Mapping[str, Sequence[float]], *, changed: bool) -> list[str]:
+        """One sentence, with the nearest and the farthest value past each end of the range."""
+        figures, unknown = [], []
+        for key in _UNITS:
+            least, most = getattr(self, key)
+            values = sorted(conditions[key])
+            for past in ([v for v in values if v < least], [v for v in values if v > most]):
+                for value in dict.fromkeys(past[:1] + past[-1:]):
+                    if figure := self._figure(key, value):
+                        figures.append(figure)
+                    else:
+                        unknown.append(_written(key, value))
+        if unknown:
+            figures.append(f"at {' and '.join(unknown)} it has not been compared")
+        if not figures:
+            return []
+        sentence = (
+            f"This study leaves the range of the material {self.material!r}: "
+            f"{'; '.join(figures)}. It is {self.summary()}."
+        )
+        if changed:
+            sentence += (
+                " These figures are from before your changes to it. If they do not apply, give "
+                "the material `comparison: null`."
+            )
+        return [sentence]
