@@ -52,7 +52,8 @@ class ExactRun(RunProgress):
         hopeless = not is_steady(plan, sums) or (not plan.problem and is_drifting(sums))
         done = enough and not run.settings.trajectories and (short.factor <= 1 or hopeless)
         if not self.first_look and (enough or self.is_spent):
-            self.first_look = plan, found["scattering_rate"].value, sums.peak_rate
+            mean_rate = found["scattering_rate"].value or plan.real_rate  # if nothing scattered
+            self.first_look = plan, mean_rate, sums.peak_rate
         if not (done or self.is_spent):
             return
         if self._deserves_longer_burn_in(plan, sums):

@@ -10,14 +10,18 @@ from ssmc.sampling import verdict
 from ssmc.sampling.exact_run import ExactRun
 from ssmc.sampling.gamma_run import GammaRun, guess_steps
 from ssmc.sampling.progress import Fetch
+from ssmc.sampling.run import LEAST_CANDIDATES
 from ssmc.study.settings import USUAL_SEARCH
 
 STEPS_AN_OCTAVE = 4
 WIDEST = 2  # steps between the safe and the unsafe Γ: a factor of 1.41
 FARTHEST = 20 * STEPS_AN_OCTAVE  # either way from the mean rate
 FIRST_RESOLUTION = 0.6  # of the tolerance: a Γ that is undecided even so lies near the limit
-# `raise` recovers from any Γ that gives a few candidates within the burn-in.
-FIRST_RAISED = -6 * STEPS_AN_OCTAVE
+
+
+def _step_above(rate: float, mean_rate: float) -> int:
+    octaves = math.log2(rate / mean_rate) if min(rate, mean_rate) > 0 else 0
+    return min(max(math.ceil(STEPS_AN_OCTAVE * octaves), -FARTHEST), FARTHEST)
 
 
 class GammaSearch:
@@ -26,9 +30,11 @@ class GammaSearch:
     def __init__(self, exact: ExactRun, policy: str, fetch: Fetch) -> None:
         assert exact.first_look
         self._exact, self._policy, self._fetch = exact, policy, fetch
-        _, mean_rate, peak_rate = exact.first_look
-        octaves = math.log2(peak_rate / mean_rate) if mean_rate > 0 else 0
-        self._ample = min(max(math.ceil(STEPS_AN_OCTAVE * octaves), 0), FARTHEST)
+        plan, mean_rate, peak_rate = exact.first_look
+        self._ample = _step_above(peak_rate, mean_rate)
+        self._first = self._ample // 2
+        if policy == "raise":  # it recovers from any Γ that gives a few candidates in the burn-in
+            self._first = min(_step_above(LEAST_CANDIDATES, plan.burn_in * mean_rate) + 1, 0)
         self.runs: dict[int, GammaRun] = {}
         self.finished = False
 
@@ -59,14 +65,17 @@ class GammaSearch:
         if not self._exact.steady:  # there is nothing to compare with
             return None if self.runs else self._ample
         if not self.runs:
-            return FIRST_RAISED if self._policy == "raise" else self._ample // 2
+            return self._first
         unsafe, safe = verdict.bracket(list(self.runs), [run.status for run in self.runs.values()])
         lowest, highest = min(self.runs), max(self.runs)
+        # Strides double, except that `constant` heads for the peak rate and for the mean one.
+        up, down = highest - self._first, self._first - lowest
+        if self._policy == "constant":
+            up, down = abs(self._ample - highest + 1) // 2, abs(lowest) // 2
         if math.isnan(safe) and highest < FARTHEST:
-            gap = self._ample - highest
-            return min(highest + max((gap + 1) // 2 if gap > 0 else -gap, WIDEST), FARTHEST)
+            return min(highest + max(up, WIDEST), FARTHEST)
         if math.isnan(unsafe) and lowest > -FARTHEST:
-            return max(lowest - max(abs(lowest) // 2, WIDEST), -FARTHEST)
+            return max(lowest - max(down, WIDEST), -FARTHEST)
         if not safe - unsafe > WIDEST:
             return None
         between = range(int(unsafe) + 1, int(safe))

@@ -14,7 +14,7 @@ from ssmc.physics.scattering import Scattering
 from ssmc.physics.symmetry import has_hall_factor, needs_reversal
 from ssmc.sampling.correlation import decay_time, settling_time
 from ssmc.sampling.estimates import LEAST_PUSH
-from ssmc.sampling.run import Plan, Run
+from ssmc.sampling.run import LEAST_CANDIDATES, Plan, Run
 from ssmc.sampling.stopping import runaway_reason
 from ssmc.sampling.trajectories import initial_states, run_trajectories
 from ssmc.tables.geometry import SPEED
@@ -118,7 +118,7 @@ def _runaway_energy(run: Run, model: Model, span: float) -> float:
     exact = run.exact_plan
     if not exact or exact.problem or span < RUNAWAY_SPAN * exact.relaxation_time:
         return np.inf
-    if run.policy != "constant" or not len(model.tables.audit) or model.scattering.is_elastic:
+    if not len(model.tables.audit) or model.scattering.is_elastic:
         return np.inf
     return max(barrier_energy(model, run.point.field), RUNAWAY_FACTOR * exact.mean_energy)
 
@@ -168,17 +168,30 @@ def _relaxation_time(tries: list[_Try]) -> float:
     return last.relaxation_time
 
 
+def _raised_plan(run: Run, exact: Plan, gamma: float) -> Plan:
+    """`raise` soon stops overflowing, and is then the exact run: once a candidate has come."""
+    candidates = gamma * exact.burn_in
+    if run.settings.burn_in is None and gamma < exact.real_rate and candidates < LEAST_CANDIDATES:
+        problem = (
+            f"at this Γ, {np.exp(-candidates):.1%} of the carriers never scatter in the burn-in"
+        )
+        exact = replace(exact, problem=problem, runaway=True)
+    step_rate = max(gamma, 3 * exact.real_rate, exact.step_rate)  # Γ ends near the largest rate met
+    return replace(exact, step_rate=step_rate, has_response=False, steps=0, cpu_seconds=0.0)
+
+
 def make_plan(run: Run, patience: float = np.inf) -> Plan:
     """Raises if a try of the pilot would take more steps than `patience`."""
     began, settings = time.thread_time(), run.settings
-    # Local bounds sample what a constant Γ lets through at a fraction of its cost; and `raise`
-    # soon stops overflowing.
-    policy = "constant" if run.policy == "constant" else "local"
-    model = build_model(run.point, policy, run.gamma, bits_for(run.point), local_bounds=True)
+    if run.policy == "raise":
+        assert run.exact_plan and run.gamma
+        return _raised_plan(run, run.exact_plan, run.gamma)
+    # Local bounds sample what a constant Γ lets through at a fraction of its cost.
+    model = build_model(run.point, run.policy, run.gamma, bits_for(run.point), local_bounds=True)
     tries, problem = _search(run, model, patience)
     if tries[-1].below_threshold > MOST_BELOW_THRESHOLD:
         # Cold carriers stream up to a threshold and scatter just past it, within a cell or two.
-        model = build_model(run.point, policy, run.gamma, FINEST_BITS, local_bounds=True)
+        model = build_model(run.point, run.policy, run.gamma, FINEST_BITS, local_bounds=True)
     found, elastic = tries[-1], model.scattering.is_elastic
     runaway = bool(problem) and not (elastic and found.beyond == 0)
 
@@ -191,14 +204,6 @@ def make_plan(run: Run, patience: float = np.inf) -> Plan:
         windows = int(np.clip(settings.duration / window // 2 * 2, 2, MOST_WINDOWS))
         window = settings.duration / windows
 
-    actual = (
-        model
-        if run.policy != "raise"
-        else build_model(run.point, run.policy, run.gamma, model.bits)
-    )
-    step_rate = run.gamma or found.step_rate
-    if run.policy == "raise":  # Γ ends near the largest rate that a trajectory meets
-        step_rate = max(step_rate, 3 * found.real_rate)
     return Plan(
         burn_in=BURN_IN * relaxation + settling if settings.burn_in is None else settings.burn_in,
         window=window,
@@ -208,10 +213,10 @@ def make_plan(run: Run, patience: float = np.inf) -> Plan:
         real_rate=found.real_rate,
         mean_energy=float(found.energies.mean()),
         runaway_energy=_runaway_energy(run, model, window * (windows // 4)),
-        step_rate=max(step_rate, found.step_rate),
+        step_rate=max(run.gamma or 0, found.step_rate),
         drift=(found.drift[0], found.drift[1], found.drift[2]),
         push=model.push,
-        has_response=len(actual.tables.response) > 0,
+        has_response=len(model.tables.response) > 0,
         reverses=needs_reversal(run.point, model.scattering),
         has_hall_factor=has_hall_factor(run.point, model.scattering),
         is_thermal=model.scattering.is_thermal,

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -19,6 +19,7 @@ SMALLEST_BATCH = 16
 TRAJECTORY_OVERHEAD = 400  # what starting and reducing a trajectory cost, in steps
 BURN_IN_WINDOWS = 8
 KEPT_SNAPSHOTS = 4
+LEAST_CANDIDATES = 6  # in the burn-in, under `raise`; with fewer, first flights outlast it
 
 
 @dataclass(frozen=True)
@@ -94,7 +95,7 @@ class Run:
 
     @property
     def plan_key(self) -> str:
-        exact = self.exact_plan and self.exact_plan.pilot_length
+        exact = self.exact_plan and repr(replace(self.exact_plan, cpu_seconds=0.0))
         return self.key(self.settings.duration, self.settings.burn_in, self.pilot_steps, exact)
 
 

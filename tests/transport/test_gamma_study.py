@@ -199,3 +199,10 @@ def test_the_search_decides_each_point_and_policy_quietly():
     np.testing.assert_allclose(multiples[tried.values], 1, rtol=0.01)
     again = run(**json.loads(results.attrs["study"]))
     assert again["gamma"]["safe_gamma"].equals(results["gamma"]["safe_gamma"])
+
+
+def test_a_multiple_has_a_meaning_even_if_the_exact_run_saw_no_event():
+    effort = {"trajectories": 2, "duration": "1e-4 ps", "burn_in": 0}
+    results = run(material="si", field=0, gamma="2x", **effort)
+    assert results["real_events"].item() == 0
+    assert results["gamma"]["gamma_rate"].item() == pytest.approx(8.4e12, rel=0.05)

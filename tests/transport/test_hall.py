@@ -31,8 +31,9 @@ def test_a_constant_rate_has_a_hall_factor_of_one_in_any_ellipsoid():
 
 
 def test_the_tensor_is_drudes_for_a_tilted_magnetic_field():
-    results = run(material=ellipsoid(DRAG), field=[0, "1 V/cm"], field_direction=[1, 2, 3],
-                  magnetic_field=["3 T", "-2 T", "5 T"], trajectories=4096).to_dataset()  # fmt: skip
+    fields = {"field": [0, "1 V/cm"], "magnetic_field": ["3 T", "-2 T", "5 T"]}
+    results = run(material=ellipsoid(DRAG), **fields, field_direction=[1, 2, 3], trajectories=4096)
+    results = results.to_dataset()
     exact = drude_tensor([3, -2, 5])
     tensor, stderr = measured(results.isel(field=0), "mobility_tensor")
     # Rounding is relative to the largest element.
