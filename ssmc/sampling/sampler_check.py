@@ -92,7 +92,7 @@ def depths_and_chances(point: Point, flights: "Flights") -> tuple[Array, Array]:
         steps = LEAST_STEPS * max(8 if directed else 1, -(-turning // LEAST_STEPS))
         step, total = flights.flight_time[here] / steps, np.zeros(here.sum())
         path = _path(point, tensor, shape.nonparabolicity, start, step, steps)
-        squares = []
+        squares: list[Array] = []
         for (k, square), (next_k, next_square) in pairwise(path):
             squares += [next_square] if squares else [square, next_square]
             for rate in directed:

@@ -24,7 +24,7 @@ def simple():
 @pytest.fixture(scope="module")
 def ample():
     """With an open effort, these would stop as soon as they are seen to cut nothing off."""
-    return run(**SIMPLE, gamma=["3e13 /s", "2e14 /s"], trajectories=1024)
+    return run(**SIMPLE, gamma=["3e13 /s", "2e14 /s"], trajectories=1536)
 
 
 def at(results, gamma):
