@@ -69,7 +69,7 @@ def number_cells(values: np.ndarray, digits: int = 3, given: bool = False) -> Ce
 def measured_cells(
     values: np.ndarray, errors: np.ndarray, trusted: np.ndarray | bool = True, pad: str = " "
 ) -> Cells:
-    """The largest error has two digits or more, and the smallest is at least 3 in the last place.
+    """The largest error has two digits or more, and the smallest is at least 2 in the last place.
 
     The `trusted` rows set the format. Errors are padded with `pad`, so that the ± line up.
     """
@@ -80,7 +80,7 @@ def measured_cells(
     if sizes.any():
         typical = _exponent(float(np.median(sizes[sizes > 0])))
         power = 0 if typical >= -2 and sizes.max() < 1e5 else typical
-        step = min(spreads.min() / 3, spreads.max() / 10) if spreads.size else sizes.max() / 1e3
+        step = min(spreads.min() / 1.5, spreads.max() / 10) if spreads.size else sizes.max() / 1e3
         last = max(_exponent(step), _exponent(sizes.max()) + 1 - _MOST_DIGITS)
         decimals = max(power - last, 0)
     middles, widths = (_fixed(part / 10.0**power, decimals) for part in (values, errors))

@@ -75,6 +75,10 @@ def _convergence(results: Results) -> Answer:
     return Answer("Convergence", headline, detail, tone)
 
 
+def _times(factor: float) -> str:
+    return f"{factor:.1f}×" if factor < 10 else f"{factor:,.0f}×"
+
+
 def _safe_gammas(results: Results) -> list[Answer]:
     return [_safe_gamma(results, policy) for policy in range(len(results.policies))]
 
@@ -99,10 +103,9 @@ def _safe_gamma(results: Results, policy: int) -> Answer:
     # Under `raise`, Γ grows from there by as much as the run makes it.
     least = "at least " * (name == "raise")
     share = percent(found.self_scattering, 2 + (found.self_scattering > 0.99))
-    cost = (
-        f"Cost: {least}{scientific(found.cost, 2)} times the candidates of the exact "
-        f"run{'s' * (size > 1)}; {share} are self-scatterings."
-    )
+    cost = f"Cost: {least}{_times(found.cost)} the candidates of the exact run{'s' * (size > 1)}"
+    cost += f" ({_times(found.worst_cost)} at worst)" * bool(found.worst_cost > 1.5 * found.cost)
+    cost += f"; {share} are self-scatterings."
     group = results.attributes("gamma")
     judged = " and ".join(group["deciding"].split()).replace("_", " ")
     aside = "As a starting value, it" if name == "raise" else "It"

@@ -16,6 +16,7 @@ class SweepGamma(NamedTuple):
     rate: float  # 1/s
     point: int  # the one that needs most
     cost: float  # candidates, over those of the exact runs
+    worst_cost: float  # the same at the point where it is highest
     self_scattering: float  # share of the candidates
 
 
@@ -43,4 +44,5 @@ def sweep_gamma(results: Results, policy: int) -> SweepGamma | None:
         candidates = np.fmax(rate, real / (1 - runs("self_scattering_fraction")[nearest]))
     exact = results["scattering_rate"][points] / (1 - results["self_scattering_fraction"][points])
     share = max(1 - real.sum() / candidates.sum(), 0.0)
-    return SweepGamma(rate, int(np.nanargmax(safe)), candidates.sum() / exact.sum(), share)
+    cost, worst = candidates.sum() / exact.sum(), (candidates / exact).max()
+    return SweepGamma(rate, int(np.nanargmax(safe)), cost, worst, share)

@@ -176,20 +176,22 @@ def _verdicts(results: Results) -> Table:
     """A row a point: the bracket round the least Γ that will do, for each policy."""
     points = _chosen(np.isnan(results["gamma/safe_gamma"]).any(axis=1))
     mean = np.where(results.steady, results["scattering_rate"], np.nan)[points]
-    columns = [*_where(results, points), _column("Mean rate", "s⁻¹", mean)]
+    columns, count = _where(results, points), len(points)
     for index, policy in enumerate(results.policies):
         safe = results["gamma/safe_gamma"][points, index]
         unsafe = results.unsafe_gamma[points, index]
-        both = number_cells(np.append(safe, unsafe), 2)
+        rates = number_cells(np.concatenate([safe, unsafe, mean]), 2)  # in one unit, to compare
+        unit = rates.unit("s⁻¹")
+        columns += [Column("Mean rate", unit, rates.texts[2 * count :])] * (index == 0)
         own = [
-            Column("Safe Γ", both.unit("s⁻¹"), both.texts[: len(points)], "answer"),
+            Column("Safe Γ", unit, rates.texts[:count], "answer"),
             _column("Safe Γ", "× mean rate", safe / mean),
         ]
         if np.isfinite(unsafe).any():
             there = results["gamma/gamma_rate"][points, index] == unsafe[:, None]
             biased = (there & (results["gamma/gamma_status"][points, index] == "biased")).any(1)
             how = np.select([biased, there.any(axis=1)], ["bias", "runaway"], "–")
-            own.append(Column("Too small", both.unit("s⁻¹"), both.texts[len(points) :]))
+            own.append(Column("Too small", unit, rates.texts[count : 2 * count]))
             own.append(Column("Fails by", "", how.tolist()))
         if np.isnan(safe).any():
             own.append(

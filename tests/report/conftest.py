@@ -50,6 +50,21 @@ STUDIES = {
         "set": {"mechanisms.acoustic.deformation_potential": ["6 eV", "9 eV"]},
         **SHORT,
     },
+    "search": {
+        "material": "si",
+        "field": ["10 kV/cm", "30 kV/cm"],
+        "gamma": "auto",
+        "gamma_tolerance": "5%",
+        "precision": "1%",
+    },
+    "anisotropic": {
+        "material": {
+            "valleys": {"only": {"masses": [0.8, 0.2, 0.2], "frames": [[[1, 0, 0], [0, 1, 0]]]}},
+            "mechanisms": {"elastic": {"kind": "constant", "rate": "1e13 /s"}},
+        },
+        "field": 0,
+        "precision": "1%",
+    },
     "runaway": {
         "material": {
             "valleys": {"only": {"mass": 0.3}},

@@ -1,12 +1,14 @@
 """The Γ answer, its figures and its tables, for runs whose outcomes are written out here."""
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 
 from ssmc.report.answers import answers, closing_lines
 from ssmc.report.safe_gamma import sweep_gamma
 from ssmc.report.tables import tables
+from ssmc.store import write_summary
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning:matplotlib", "error::RuntimeWarning")
 
@@ -64,21 +66,21 @@ def marks(axes, label):
 def test_the_sweeps_gamma_is_the_largest_rate_rounded_up_with_its_cost(study):
     made = study(".xbs", "xbs.")  # the larger multiple is the smaller rate
     candidates, real = 2 * 1.3e13, 4.01e12
-    expected = (1.3e13, 1, candidates / (real / 0.8), 1 - real / candidates)
+    expected = (1.3e13, 1, candidates / (real / 0.8), 1.3e13 / (1e12 / 0.8), 1 - real / candidates)
     assert sweep_gamma(made.results, 0) == pytest.approx(expected)
     first = answers(made.results)[0]
     assert first.tone == "good" and "2 kV/cm" in first.aside and "6.02×10¹²" in first.aside
     assert closing_lines(made.store) == [
         "All 2 points converged.",
         "Safe Γ for the whole sweep, policy “constant”: 1.3×10¹³ s⁻¹",
-        "  Cost: 5.2 times the candidates of the exact runs; 85% are self-scatterings.",
+        "  Cost: 5.2× the candidates of the exact runs (10× at worst); 85% are self-scatterings.",
     ]
 
 
 def test_a_raised_gamma_costs_what_it_was_raised_to(study):
     made = study("s...", "s...", policy="raise")
-    assert sweep_gamma(made.results, 0) == pytest.approx((3.1e12, 1, 0.8 / 0.1, 0.9))
-    assert "at least 8 times" in answers(made.results)[0].detail
+    assert sweep_gamma(made.results, 0) == pytest.approx((3.1e12, 1, 0.8 / 0.1, 0.8 / 0.1, 0.9))
+    assert "at least 8.0×" in answers(made.results)[0].detail
 
 
 @pytest.mark.parametrize(
@@ -148,3 +150,16 @@ def test_the_table_of_verdicts_has_numbers_and_no_sentences(study):
         ("Too small", "10¹² s⁻¹", ["2.0", "6.0"]),
         ("Fails by", "", ["runaway", "bias"]),
     ]
+
+
+def test_a_search_is_reported_with_only_the_runs_that_it_made(swept):
+    search = swept("search")
+    runs = search.tree["gamma"].to_dataset()
+    made = int((runs["gamma_status"] != "not tried").sum())
+    assert made < runs["gamma_status"].size
+    assert f"2 points, {made} runs with a Γ" in search.report().read_text("utf-8")
+    for policy, rate in enumerate(runs["safe_gamma"].max(search.tree["steady"].dims).values):
+        assert rate <= sweep_gamma(search.results, policy).rate < 1.1 * rate
+    write_summary(search.tree, search.folder / "summary.csv")
+    column = pd.read_csv(search.folder / "summary.csv")["unsafe_gamma constant (1/s)"]
+    np.testing.assert_allclose(column, runs["unsafe_gamma"][..., 0].values.ravel())

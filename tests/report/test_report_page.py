@@ -123,7 +123,7 @@ def test_the_first_screen_has_the_answers(swept, browser):
     rows = browser.each("#results tbody tr", "[...e.cells].map(cell => cell.innerText)")
     mobility = [troubled.tree[f"mobility{s}"][0, 0, 0].item() * 1e4 for s in ("", "_stderr")]
     assert rows[0][:2] == ["2000", "0"]
-    assert list(map(float, rows[0][3].split("±"))) == pytest.approx(mobility, abs=mobility[1] / 6)
+    assert list(map(float, rows[0][3].split("±"))) == pytest.approx(mobility, abs=mobility[1] / 3)
     assert rows[2][2] == "–"  # nothing drifts at zero field
     assert [row[-1] for row in rows[5:]] == ["failed", "no steady state", "no steady state"]
     struck = browser.each("#results td.measured", "getComputedStyle(e).textDecorationLine")

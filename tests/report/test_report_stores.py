@@ -13,6 +13,7 @@ import zarr
 
 from ssmc.report.figures import draw_figures
 from ssmc.report.page import write_report
+from ssmc.report.tables import tables
 from ssmc.store import write_summary
 
 
@@ -63,3 +64,26 @@ def test_the_users_own_names_are_kept_and_marked_as_utf8(swept, tmp_path):
     write_summary(tree, tmp_path / "summary.csv")
     assert (tmp_path / "summary.csv").read_bytes().startswith(codecs.BOM_UTF8)
     assert {"field (V/m)", "valley_occupancy Γ"} <= set(pd.read_csv(tmp_path / "summary.csv"))
+
+
+def test_the_mobility_tensor_is_shown_only_where_it_is_not_isotropic(swept):
+    assert "tensor" not in tables(swept("troubled").results)
+    tensor = tables(swept("anisotropic").results)["tensor"]
+    columns = tensor.columns[:-1]
+    assert [column.name for column in columns] == ["μ xx", "μ yy", "μ zz"]
+    for column, mass in zip(columns, (0.8, 0.2, 0.2), strict=True):
+        value, error = map(float, column.cells[0].split("±"))
+        assert value == pytest.approx(175.88 / mass, abs=4 * error)  # e τ / m
+
+
+def test_the_reason_for_a_missing_value_is_given_once(swept, stored, tmp_path):
+    tree = swept("point").tree.copy(deep=True)
+    write_summary(tree, tmp_path / "summary.csv")
+    assert "undefined" not in pd.read_csv(tmp_path / "summary.csv")
+    tree["undefined"].values[...] = "B lies along the field"
+    write_summary(tree, tmp_path / "summary.csv")
+    assert pd.read_csv(tmp_path / "summary.csv").iloc[0, -1] == "B lies along the field"
+    write_report(
+        stored(tree).store, swept("point").report().with_name("figures"), tmp_path / "page"
+    )
+    assert (tmp_path / "page").read_text("utf-8").count("No value: B lies along the field.") == 1

@@ -37,10 +37,10 @@ def _mark(sheet: Sheet, axes: Axes, x: Any, y: Any, label: str, **look: Any) -> 
         sheet.key(label, ls="none", **{k: v for k, v in look.items() if k != "transform"})
 
 
-def _limits(rates: np.ndarray) -> tuple[float, float]:
+def _limits(rates: np.ndarray, least_span: float = 1) -> tuple[float, float]:
     """Of a logarithmic axis."""
     low, high = float(np.nanmin(rates)), float(np.nanmax(rates))
-    margin = max(high / low, 10) ** 0.08
+    margin = max(max(high / low, 10) ** 0.08, (least_span * low / high) ** 0.5)
     return low / margin, high * margin
 
 
@@ -80,7 +80,7 @@ def safe(results: Results, plate: Plate) -> Figure:
             axes.annotate(
                 f"{scientific(found.rate)} s⁻¹: safe at {whole}",
                 (0.02, found.rate),
-                (0, 3),
+                (0, 4),
                 xycoords=("axes fraction", "data"),
                 textcoords="offset points",
                 size=7,
@@ -132,29 +132,30 @@ def runs(results: Results, plate: Plate) -> Figure:
 
 
 def bias(results: Results, plate: Plate) -> Figure:
-    """A panel for each point, with the quantities that decide and any other that is biased."""
+    """A panel for each point, with the quantities that decide and any that alone fails a run."""
     points, policy, group = plate.selection.points, plate.policy, results.attributes("gamma")
     sheet = Sheet(replace(plate.selection, colours={}), len(points), 2.2)
     tolerance, names = 100 * group["tolerance"], results.coordinate("gamma/quantity")
     ample, steady = results.ample[points, policy], results["gamma/steady"][points, policy]
     low, high = (100 * results[f"gamma/relative_bias_{e}"][points, policy] for e in ("low", "high"))
     compared = steady & ~ample
-    outside = ((low > tolerance) | (high < -tolerance))[compared].any(axis=0)
-    shown = [i for i, name in enumerate(names) if outside[i] or name in group["deciding"].split()]
+    outside = ((low > tolerance) | (high < -tolerance))[compared]
+    deciding = np.isin(names, group["deciding"].split())
+    shown = np.flatnonzero(deciding | outside[~outside[:, deciding].any(axis=1)].any(axis=0))
+    left, right = _limits(results["gamma/gamma_rate"][points, policy], least_span=10)
     bounds = np.append(
         np.stack([low, high])[:, compared][..., shown], [-2 * tolerance, 2 * tolerance]
     )
     reach = np.array([np.nanmin(bounds), np.nanmax(bounds)])  # all the panels have one scale
     for panel, (axes, point) in enumerate(zip(sheet.panels, points, strict=True)):
         rates, here = results["gamma/gamma_rate"][point, policy], compared[panel]
-        left, right = _limits(rates)
         axes.set(xscale="log", xlim=(left, right), xlabel=_LABEL, ylabel="Bias (%)" * (not panel))
         ends = np.stack([low[panel, here][:, shown], high[panel, here][:, shown]])
         signed_log(axes, "y", tolerance, reach)
         axes.update_datalim([(left, end) for end in reach], updatex=False)
         axes.axhspan(-tolerance, tolerance, color=BAND, lw=0, zorder=0)
         axes.axhline(0, color=GREY, lw=0.5, zorder=0.5)
-        for number, index in enumerate(shown if here.any() else []):
+        for number, index in enumerate(shown.tolist() if here.any() else []):
             x = rates[here] * (right / left) ** (0.016 * (number - (len(shown) - 1) / 2))
             colour, bars = _QUANTITY_COLOURS[index], ends[..., number]
             axes.vlines(x, bars[0], bars[1], colour, lw=0.9)
