@@ -34,7 +34,7 @@ def counted(count: int, noun: str) -> str:
 def answers(results: Results) -> list[Answer]:
     found = [*_safe_gammas(results), _convergence(results)]
     if not results.study.get("gamma"):
-        detail = "The exact policy “local” needs none. Add gamma to the study to try constant ones."
+        detail = "The exact policy “local” needs none. Add `gamma: auto` to find a safe fixed one."
         found.append(Answer("Safe Γ", "No Γ to choose", detail, "good"))
     if count := len(results.warnings):
         detail = "Read before using the results: see below."

@@ -190,11 +190,16 @@ def _gamma(results: Results) -> Iterator[Plate]:
         compared = results["gamma/steady"][:, index] & results.steady[:, None]
         telling = _telling(results, index, compared)
         overflows = compared & (results["gamma/overflow_fraction"][:, index] > 0)
-        if not overflows[telling.points].any():
-            del captions["overflow"]
-        if not compared.any():
-            del captions["bias"], captions["cost"]
+        has_curve = compared[telling.points].sum() > 1
+        wanted = {
+            "bias": compared.any(),
+            "overflow": has_curve and overflows[telling.points].any(),
+            "cost": has_curve,
+            "sampler": True,
+        }
         for kind, (title, caption) in captions.items():
+            if not wanted[kind]:
+                continue
             shown = _worst_sampled(results, index) if kind == "sampler" else telling
             name, title = f"gamma_{kind}_{policy}", f"{title}, policy “{policy}”"
             yield Plate(name, "gamma", kind, title, caption, shown, policy=index)

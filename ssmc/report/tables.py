@@ -190,7 +190,7 @@ def _verdicts(results: Results) -> Table:
         if np.isfinite(unsafe).any():
             there = results["gamma/gamma_rate"][points, index] == unsafe[:, None]
             biased = (there & (results["gamma/gamma_status"][points, index] == "biased")).any(1)
-            how = np.select([biased, there.any(axis=1)], ["bias", "runaway"], "–")
+            how = np.select([biased, there.any(axis=1)], ["bias", "no steady state"], "–")
             own.append(Column("Too small", unit, rates.texts[count : 2 * count]))
             own.append(Column("Fails by", "", how.tolist()))
         if np.isnan(safe).any():

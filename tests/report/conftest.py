@@ -74,6 +74,7 @@ STUDIES = {
         **SHORT,
     },
 }
+STUDIES["runaway-search"] = STUDIES["runaway"] | {"gamma": "auto"}
 FAILURES = {"troubled": {(2, 1, 0): "ValueError: <s>no</s>"}}
 
 

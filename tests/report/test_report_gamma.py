@@ -148,7 +148,7 @@ def test_the_table_of_verdicts_has_numbers_and_no_sentences(study):
         ("Safe Γ", "10¹² s⁻¹", ["8.0", "12.0"]),
         ("Safe Γ", "× mean rate", ["8.0", "4.0"]),
         ("Too small", "10¹² s⁻¹", ["2.0", "6.0"]),
-        ("Fails by", "", ["runaway", "bias"]),
+        ("Fails by", "", ["no steady state", "bias"]),
     ]
 
 

@@ -180,7 +180,12 @@ def test_ten_thousand_points_make_a_bounded_page(swept, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "words"), [("failed", "failed: no luck"), ("runaway", "0 of 2 points converged")]
+    ("name", "words"),
+    [
+        ("failed", "failed: no luck"),
+        ("runaway", "0 of 2 points converged"),
+        ("runaway-search", "0 of 2 points converged"),
+    ],
 )
 def test_a_sweep_without_results_still_gets_its_report(swept, name, words):
     assert words in html.unescape(swept(name).report().read_text("utf-8"))
