@@ -4,8 +4,8 @@ import sys
 
 from snakemake.utils import min_version
 
-from ssmc.pipeline.folder import FIGURE_PARTS
-from ssmc.pipeline.session import Session
+from ssmc.output.folder import FIGURE_PARTS
+from ssmc.workflow.session import Session
 
 min_version("9.11")
 

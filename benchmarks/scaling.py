@@ -21,9 +21,9 @@ from typing import Any
 
 import psutil
 
-from ssmc.pipeline.folder import Folder
-from ssmc.pipeline.status import Status
-from ssmc.sampling.warm_up import warm_up
+from ssmc.batches.warm_up import warm_up
+from ssmc.output.folder import Folder
+from ssmc.output.status import Status
 
 SSMC = [sys.executable, "-m", "ssmc"]
 STEPS = ("simulate", "assemble", "plot", "report")
@@ -73,7 +73,7 @@ def sample(command: psutil.Process, result: Measurement) -> None:
     with suppress(psutil.Error):
         for process in command.children(recursive=True):
             arguments = process.cmdline()
-            if arguments[1:3] == ["-m", "ssmc.pipeline.job"]:
+            if arguments[1:3] == ["-m", "ssmc.workflow.job"]:
                 cpu = process.cpu_times()
                 entry = time.perf_counter(), process.memory_info().rss, cpu.user + cpu.system
                 result.samples[arguments[3]].append(entry)

@@ -17,9 +17,9 @@ from scipy.optimize import brentq
 
 from ssmc.physics.constants import thermal_energy
 from ssmc.physics.scattering import Scattering
-from ssmc.sampling.jobs import execute
-from ssmc.sampling.ledger import PointLedger
 from ssmc.study import load_study
+from ssmc.sweep.jobs import execute
+from ssmc.sweep.point_progress import PointProgress
 
 ROOT = {"kind": "power-law", "rate": "3e13 /s", "exponent": 0.5}
 PEAK = {"kind": "resonance", "energy": "40 meV", "width": "5 meV", "rate": "1e14 /s"}
@@ -57,11 +57,11 @@ def study_with_bias(name: str, bias: float) -> dict[str, Any]:
 
 def status(study: dict[str, Any], seed: int) -> str:
     loaded, entries = load_study(study | {"seed": seed}), {}
-    ledger = PointLedger(next(loaded.points())[1], loaded.settings, entries.get)
-    while not (ledger.gamma_runs and ledger.gamma_runs[0].finished):
-        entries.update(execute(*ledger.jobs(1)))
-        ledger.update()
-    return ledger.gamma_runs[0].status
+    work = PointProgress(next(loaded.points())[1], loaded.settings, entries.get)
+    while not (work.gamma_runs and work.gamma_runs[0].finished):
+        entries.update(execute(*work.jobs(1)))
+        work.update()
+    return work.gamma_runs[0].status
 
 
 def false_verdicts(counts: Counter[str], bias: float) -> int:

@@ -53,8 +53,8 @@ def run(
     Bad input raises `InputError`. A point that fails is NaN in the results, with a warning; if
     every point fails, the call raises `RuntimeError`.
     """
-    from ssmc.pipeline.in_process import run_in_process
     from ssmc.study import load_study
+    from ssmc.workflow.in_process import run_in_process
 
     if cores is not None and (not isinstance(cores, int) or cores < 1):
         raise InputError(f"{cores!r} is not a count", "Give a whole number from 1 up.", key="cores")
@@ -73,7 +73,7 @@ def open(folder: str | os.PathLike[str]) -> DataTree:
     They stay what they are when another run replaces the store. A store with missing or altered
     files raises `InputError`.
     """
-    from ssmc.store import open_store
+    from ssmc.results.store import open_store
 
     path = Path(folder).expanduser()
     store = path / "results.zarr"

@@ -1,4 +1,4 @@
-"""Also puts this folder on the import path, for `kit` and `reference_sampler`."""
+"""Also puts this folder on the import path, for `kit`, `running` and `reference_sampler`."""
 
 import pytest
 

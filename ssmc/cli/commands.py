@@ -85,13 +85,13 @@ def run(
     ] = None,
 ) -> None:
     """Run a study, or continue it after an interruption."""
-    from ssmc.pipeline.snakemake_process import SnakemakeProcess
+    from ssmc.workflow.snakemake_process import SnakemakeProcess
 
     with SnakemakeProcess() as snakemake:
         from ssmc.cli.studies import scheduler_entry
-        from ssmc.pipeline.folder import default_path
-        from ssmc.pipeline.launch import launch
+        from ssmc.output.folder import default_path
         from ssmc.study import load_study
+        from ssmc.workflow.launch import launch
 
         loaded = load_study(study)
         cluster = None if scheduler is None else scheduler_entry(scheduler, loaded)

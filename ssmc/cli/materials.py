@@ -7,8 +7,8 @@ import yaml
 
 from ssmc.inputs.errors import InputError, under
 from ssmc.inputs.quantities import Quantity
-from ssmc.pipeline.display import say
 from ssmc.study import load_material, preset_names
+from ssmc.workflow.display import say
 
 __all__ = ["print_presets", "show"]
 

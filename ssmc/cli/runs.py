@@ -4,10 +4,10 @@ import time
 from pathlib import Path
 
 from ssmc.inputs.errors import InputError
-from ssmc.pipeline.display import describe, duration, plural, say
-from ssmc.pipeline.folder import Folder
-from ssmc.pipeline.ownership import describe_owner, is_running
-from ssmc.pipeline.status import Status
+from ssmc.output.folder import Folder
+from ssmc.output.ownership import describe_owner, is_running
+from ssmc.output.status import Status
+from ssmc.workflow.display import describe, duration, plural, say
 
 __all__ = ["print_status"]
 

@@ -1,10 +1,10 @@
 """A study as the commands show and amend it."""
 
 from ssmc.inputs.errors import under
-from ssmc.pipeline.display import duration, plural, say, warn
 from ssmc.study import Axis, Settings, Study
 from ssmc.study.cluster import ClusterSpec, parse_address
 from ssmc.sweep.pool import available_cores
+from ssmc.workflow.display import duration, plural, say, warn
 
 __all__ = ["print_study", "scheduler_entry"]
 

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ssmc.batches.flights import Flights, record_flights
 from ssmc.physics.constants import Array
 from ssmc.physics.material import Material
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
-from ssmc.sampling.flights import Flights, record_flights
 from ssmc.study import load_material
 
 TEMPERATURE = 300.0

@@ -10,9 +10,9 @@ import xarray as xr
 
 from ssmc import __version__
 from ssmc.inputs.errors import InputError
+from ssmc.output.files import files_under, read_json, swap_in
 from ssmc.paper.runs import Run
-from ssmc.pipeline.files import files_under, read_json, swap_in
-from ssmc.store import flights_dataset, write_store
+from ssmc.results.store import flights_dataset, write_store
 
 _CREATOR = "ssmc paper"
 _ZARR_FILE = re.compile(r"zarr\.json|c(\.\d+)*")

@@ -1,7 +1,7 @@
 """Final-state laws: how a collision turns a carrier and, for two of them, changes its energy.
 
 The turn is w = (1 − cos θ)/2, in Herring-Vogt space. A law gives its distribution as a quadrature
-rule; `ssmc.kernel.deflect` draws from the same distribution, given `parameters`.
+rule; `ssmc.engines.valleys.kernel.deflect` draws from the same distribution, given `parameters`.
 """
 
 from functools import cache

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssmc.analysis.numbers import percent, scientific
 from ssmc.report.results import Results, Standing
 from ssmc.report.safe_gamma import sweep_gamma
+from ssmc.results.notation import percent, scientific
 
 __all__ = ["Answer", "answers", "closing_lines", "counted"]
 

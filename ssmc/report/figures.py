@@ -6,14 +6,14 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart, charts
 from ssmc.report.drawing import checks, distributions, gamma, histories, maps, transport, verdicts
-from ssmc.report.plates import Plate, plates
 from ssmc.report.results import Results
 from ssmc.report.style import save, styled
 
 __all__ = ["draw", "draw_figures"]
 
-_DRAWERS: dict[str, Callable[[Results, Plate], Figure]] = {
+_DRAWERS: dict[str, Callable[[Results, Chart], Figure]] = {
     "curves": transport.curves,
     "valleys": transport.valleys,
     "map": maps.transport,
@@ -35,19 +35,19 @@ _DRAWERS: dict[str, Callable[[Results, Plate], Figure]] = {
 
 
 @styled()
-def draw(results: Results, plate: Plate) -> Figure:
+def draw(results: Results, chart: Chart) -> Figure:
     # What is undefined, such as a share of no events, is NaN and leaves a gap.
     with np.errstate(divide="ignore", invalid="ignore"):
-        return _DRAWERS[plate.kind](results, plate)
+        return _DRAWERS[chart.kind](results, chart)
 
 
-def _share(everything: list[Plate], part: int, parts: int) -> list[Plate]:
+def _share(everything: list[Chart], part: int, parts: int) -> list[Chart]:
     """Each part gets about as many panels as the others."""
     loads, mine = [0] * parts, []
-    for plate in sorted(everything, key=lambda plate: -len(plate.quantities)):
+    for chart in sorted(everything, key=lambda chart: -len(chart.quantities)):
         lightest = loads.index(min(loads))
-        loads[lightest] += len(plate.quantities) or (2 if plate.section == "gamma" else 1)
-        mine += [plate] * (lightest == part)
+        loads[lightest] += len(chart.quantities) or (2 if chart.section == "gamma" else 1)
+        mine += [chart] * (lightest == part)
     return mine
 
 
@@ -56,5 +56,5 @@ def draw_figures(store_path: Path, figures_dir: Path, part: int = 0, parts: int 
     if not 0 <= part < parts:
         raise ValueError(f"there is no part {part} of {parts}; they count from 0")
     results = Results(store_path)
-    for plate in _share(plates(results), part, parts):
-        save(draw(results, plate), figures_dir, plate.name)
+    for chart in _share(charts(results), part, parts):
+        save(draw(results, chart), figures_dir, chart.name)

@@ -12,11 +12,11 @@ import jinja2
 import numpy as np
 import yaml
 
-from ssmc.analysis.numbers import scientific
 from ssmc.report.answers import answers, counted
-from ssmc.report.plates import Plate, plates
+from ssmc.report.contents import Chart, charts
 from ssmc.report.results import Results
 from ssmc.report.tables import tables
+from ssmc.results.notation import scientific
 
 __all__ = ["write_report"]
 
@@ -34,14 +34,14 @@ def _split_code(text: str) -> list[str]:
     return re.split("`([^`]+)`", text)
 
 
-def _figure(results: Results, plate: Plate, folder: Path) -> dict[str, Any]:
-    content = plate.png(folder).read_bytes()
+def _figure(results: Results, chart: Chart, folder: Path) -> dict[str, Any]:
+    content = chart.png(folder).read_bytes()
     width, height = (round(_PIXELS_A_DOT * dots) for dots in struct.unpack(">II", content[16:24]))
-    caption, shown = plate.caption, len(plate.selection.points)
-    if shown < results.size and plate.kind != "sampler":
+    caption, shown = chart.caption, len(chart.selection.points)
+    if shown < results.size and chart.kind != "sampler":
         caption += f" Shown: {shown:,} of the {results.size:,} points."
     source = _data_address("image/png", content)
-    return {"plate": plate, "caption": caption, "source": source, "width": width, "height": height}
+    return {"chart": chart, "caption": caption, "source": source, "width": width, "height": height}
 
 
 def _extent(results: Results) -> str:
@@ -96,7 +96,7 @@ def write_report(store_path: Path, figures_dir: Path, html_path: Path) -> None:
         answers=answers(results),
         warnings=results.warnings,
         tables=tables(results),
-        figures=[_figure(results, plate, figures_dir) for plate in plates(results)],
+        figures=[_figure(results, chart, figures_dir) for chart in charts(results)],
         study=_study(results),
         seed=attrs["seed"],
         versions=json.loads(attrs["versions"]),

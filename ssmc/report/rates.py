@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from ssmc.analysis.numbers import scientific
 from ssmc.physics.material import Material
 from ssmc.physics.scattering import Scattering
 from ssmc.report.drawing.scales import literal, tidy_log_axis
 from ssmc.report.style import BLACK, PAGE, PALETTE, new_figure, styled
+from ssmc.results.notation import scientific
 
 __all__ = ["draw_rates", "rates_figure"]
 

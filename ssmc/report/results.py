@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 import zarr
 
-from ssmc.analysis.numbers import scientific
 from ssmc.report.units import USUAL, Usual, printed_unit
+from ssmc.results.notation import scientific
 
 __all__ = ["Axis", "Results", "Standing"]
 

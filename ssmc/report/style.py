@@ -19,9 +19,9 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogFormatter, LogFormatterSciNotation
 
-from ssmc.analysis.numbers import scientific
 from ssmc.inputs.errors import InputError
 from ssmc.report.font import families
+from ssmc.results.notation import scientific
 
 __all__ = [
     "BLACK",

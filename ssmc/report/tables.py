@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssmc.analysis.numbers import Cells, measured_cells, number_cells
 from ssmc.report.results import Results, Standing
 from ssmc.report.selection import spread
 from ssmc.report.units import USUAL, Usual
+from ssmc.results.notation import Cells, measured_cells, number_cells
 
 __all__ = ["MOST_ROWS", "Table", "tables"]
 

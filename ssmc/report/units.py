@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from ssmc.analysis.numbers import power_of_ten
+from ssmc.results.notation import power_of_ten
 
 __all__ = ["USUAL", "Usual", "printed_unit"]
 

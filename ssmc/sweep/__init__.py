@@ -1,1 +1,1 @@
-"""Runs the batches of a whole study, on threads or on Dask, and keeps their results."""
+"""What to run next, for one point and for a study, and the journal of what has run."""

@@ -3,12 +3,12 @@
 import time
 from typing import NamedTuple
 
+from ssmc.batches.pilot import SlowRelaxationError
+from ssmc.batches.run import STEPS_PER_SECOND
+from ssmc.batches.warm_up import warm_up
 from ssmc.physics.point import Point
-from ssmc.sampling.jobs import begin_point
-from ssmc.sampling.pilot import SlowRelaxationError
-from ssmc.sampling.run import STEPS_PER_SECOND
-from ssmc.sampling.warm_up import warm_up
 from ssmc.study import Settings, Study
+from ssmc.sweep.jobs import begin_point
 
 __all__ = ["Cost", "estimate_cost"]
 
@@ -25,18 +25,18 @@ class Cost(NamedTuple):
 def _point_cost(point: Point, settings: Settings) -> Cost:
     began = time.thread_time()
     try:
-        ledger, _ = begin_point(point, settings, _TRIAL_STEPS, _TRIAL_STEPS)
+        work, _ = begin_point(point, settings, _TRIAL_STEPS, _TRIAL_STEPS)
     except SlowRelaxationError:
         doubt = f"at {point.describe()}, carriers settle too slowly for a short trial"
         return Cost(_TRIAL_STEPS, time.thread_time() - began, doubt)
     except Exception as error:
         return Cost(0, 0, f"the trial at {point.describe()} failed ({error})")
-    sums, doubt = ledger.exact.sums, ""
+    sums, doubt = work.exact.sums, ""
     if not (sums or settings.trajectories):
         doubt = f"at {point.describe()}, trajectories are too long for a short trial"
     pace = sums.steps / sums.cpu_seconds if sums and sums.cpu_seconds else STEPS_PER_SECOND
-    left = ledger.steps_left
-    return Cost(ledger.steps_done + left, time.thread_time() - began + left / pace, doubt)
+    left = work.steps_left
+    return Cost(work.steps_done + left, time.thread_time() - began + left / pace, doubt)
 
 
 def estimate_cost(study: Study) -> Cost:

@@ -13,10 +13,10 @@ from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 from typing import Any, Protocol
 
+from ssmc.batches.run import STEPS_PER_SECOND
 from ssmc.physics.point import Point
-from ssmc.sampling.ledger import PointLedger
-from ssmc.sampling.run import STEPS_PER_SECOND
 from ssmc.study import Study
+from ssmc.sweep.point_progress import PointProgress
 from ssmc.sweep.pool import Failure, Outcome, Pool
 from ssmc.sweep.progress import Progress
 
@@ -51,7 +51,7 @@ class FailedPoint:
 class _OpenPoint:
     index: tuple[int, ...]
     point: Point
-    ledger: PointLedger
+    work: PointProgress
     in_flight: int = 0
     waiting: bool = False  # it has no job to give until a result comes back
 
@@ -118,16 +118,16 @@ class _Driver:
 
     def open_point(self, index: tuple[int, ...], point: Point) -> None:
         try:
-            ledger = PointLedger(point, self.settings, self.checkpoints.get)
+            work = PointProgress(point, self.settings, self.checkpoints.get)
         except Exception as error:
             self.fail(index, point, Failure.of(error))
         else:
-            self.open[index] = _OpenPoint(index, point, ledger)
+            self.open[index] = _OpenPoint(index, point, work)
             self.update(self.open[index])
 
     def ask(self, state: _OpenPoint) -> None:
         try:
-            jobs: list[Any] = state.ledger.jobs(1)
+            jobs: list[Any] = state.work.jobs(1)
             if not jobs and not state.in_flight:
                 raise RuntimeError("it is not finished, yet asks for no more batches")
         except Exception as error:
@@ -159,22 +159,22 @@ class _Driver:
         if isinstance(outcome, Failure):
             self.fail(state.index, state.point, outcome)
             return
-        before = state.ledger.steps_done
+        before = state.work.steps_done
         self.update(state)
         if self.first_result is None:  # start-up and compilation say nothing about the pace
             self.first_result = time.monotonic()
         else:
-            self.steps_computed += state.ledger.steps_done - before
+            self.steps_computed += state.work.steps_done - before
 
     def update(self, state: _OpenPoint) -> None:
         try:
-            state.ledger.update()
+            state.work.update()
         except Exception as error:
             self.fail(state.index, state.point, Failure.of(error))
             return
-        if state.ledger.finished:
+        if state.work.finished:
             del self.open[state.index]
-            self.steps_closed += state.ledger.steps_done
+            self.steps_closed += state.work.steps_done
             self.progress.points_done += 1
 
     def fail(self, index: tuple[int, ...], point: Point, failure: Failure) -> None:
@@ -187,8 +187,8 @@ class _Driver:
     def tick(self) -> None:
         """Estimate what is left, taking unopened points to cost as much as those seen."""
         progress = self.progress
-        done = self.steps_closed + sum(state.ledger.steps_done for state in self.open.values())
-        left = sum(state.ledger.steps_left for state in self.open.values())
+        done = self.steps_closed + sum(state.work.steps_done for state in self.open.values())
+        left = sum(state.work.steps_left for state in self.open.values())
         seen = progress.points_done + len(self.open)
         left += (progress.points - seen) * (done + left) / max(seen - progress.points_failed, 1)
         now, pace = time.monotonic(), None

@@ -48,7 +48,7 @@ def available_cores() -> int:
 
 def attempt(job: Any) -> Outcome:
     """Run a job here."""
-    from ssmc.sampling.jobs import execute
+    from ssmc.sweep.jobs import execute
 
     try:
         return execute(job)

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ssmc.report.style import figure_folder, save
-from ssmc.store import write_summary
+from ssmc.results.store import write_summary
 from ssmc.validation import checks, figures, rode
 from ssmc.validation.comparison import write_table
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from ssmc.batches.flights import Flights, record_flights
 from ssmc.paper import fits, runs
 from ssmc.physics.point import Point
-from ssmc.sampling.flights import Flights, record_flights
 from ssmc.study import load_material
 
 

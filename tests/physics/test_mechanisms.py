@@ -9,9 +9,9 @@ from kit import SIGMAS, SMALLEST_P, point
 from scipy.integrate import cumulative_trapezoid
 from scipy.stats import kstest
 
+from ssmc.batches.flights import record_flights
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.scattering import Scattering
-from ssmc.sampling.flights import record_flights
 
 CONDITIONS = {"temperature": f"{oracle.TEMPERATURE} K", "doping": f"{oracle.DOPING} m^-3"}
 FINE_TURNS = np.concatenate([[0], np.geomspace(1e-12, 1, 40_000)])

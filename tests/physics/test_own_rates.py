@@ -9,9 +9,9 @@ from kit import assert_agrees, measured, point, run, spherical
 from scipy.constants import e, k, m_e
 from scipy.integrate import quad
 
+from ssmc.engines.valleys.tables.rates import rates_at
 from ssmc.physics.export import export_material
 from ssmc.study import load_material
-from ssmc.tables.rates import rates_at
 
 KT = k * 300 / e
 

@@ -9,9 +9,9 @@ from scipy.optimize import brentq
 from scipy.stats import chisquare
 
 from ssmc import InputError
+from ssmc.batches.flights import record_flights
 from ssmc.physics.equilibrium import Equilibrium
 from ssmc.physics.scattering import Scattering
-from ssmc.sampling.flights import record_flights
 from ssmc.study import load_material
 
 

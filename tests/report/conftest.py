@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from ssmc.analysis.assemble import assemble
+from ssmc.report.contents import charts
 from ssmc.report.figures import draw, draw_figures
 from ssmc.report.page import write_report
-from ssmc.report.plates import plates
 from ssmc.report.results import Results
-from ssmc.store import write_store
+from ssmc.results.assemble import assemble
+from ssmc.results.store import write_store
 from ssmc.study import load_study
 from ssmc.sweep.driver import sweep
 from ssmc.sweep.pool import ThreadPool
@@ -83,11 +83,11 @@ class Swept:
         self.tree, self.folder, self.store = tree, folder, folder / "results.zarr"
         write_store(tree, self.store)
         self.results = Results(self.store)
-        self.plates = {plate.name: plate for plate in plates(self.results)}
+        self.charts = {chart.name: chart for chart in charts(self.results)}
         self.warnings = json.loads(tree.attrs["warnings"])
 
     def figure(self, name):
-        return draw(self.results, self.plates[name])
+        return draw(self.results, self.charts[name])
 
     def report(self):
         page = self.folder / "report.html"

@@ -5,12 +5,12 @@ import re
 import numpy as np
 import pytest
 
-from ssmc.analysis.numbers import measured_cells, number_cells
-from ssmc.pipeline.display import conclude
-from ssmc.pipeline.files import write_json
-from ssmc.pipeline.folder import Folder
+from ssmc.output.files import write_json
+from ssmc.output.folder import Folder
 from ssmc.report.tables import tables
-from ssmc.store import summary_rows
+from ssmc.results.notation import measured_cells, number_cells
+from ssmc.results.store import summary_rows
+from ssmc.workflow.display import conclude
 
 NAN = np.nan
 

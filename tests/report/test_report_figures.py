@@ -43,7 +43,7 @@ def legend(figure):
     ],
 )
 def test_only_figures_that_say_something_are_drawn(swept, name, expected):
-    assert set(swept(name).plates) == expected
+    assert set(swept(name).charts) == expected
 
 
 def test_the_parts_are_disjoint_and_make_the_whole_in_both_formats(swept, tmp_path):
@@ -51,7 +51,7 @@ def test_the_parts_are_disjoint_and_make_the_whole_in_both_formats(swept, tmp_pa
     for part in range(2):
         draw_figures(point.store, tmp_path / str(part), part, 2)
     drawn = sorted(path.name for path in tmp_path.glob("*/*"))
-    assert drawn == sorted(f"{name}.{kind}" for name in point.plates for kind in ("png", "pdf"))
+    assert drawn == sorted(f"{name}.{kind}" for name in point.charts for kind in ("png", "pdf"))
     assert all(path.read_bytes().startswith(b"%PDF") for path in tmp_path.glob("*/*.pdf"))
     assert all(any((tmp_path / str(part)).iterdir()) for part in range(2))
     with pytest.raises(ValueError, match="no part 2 of 2"):

@@ -8,7 +8,7 @@ import xarray as xr
 from ssmc.report.answers import answers, closing_lines
 from ssmc.report.safe_gamma import sweep_gamma
 from ssmc.report.tables import tables
-from ssmc.store import write_summary
+from ssmc.results.store import write_summary
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning:matplotlib", "error::RuntimeWarning")
 
@@ -97,7 +97,7 @@ def test_points_without_a_safe_gamma_are_not_passed_over(study, letters, headlin
     first = answers(made.results)[0]
     assert (first.headline, first.tone) == (headline, tone) and words in first.detail
     assert "whole sweep" not in first.topic
-    for name in made.plates:
+    for name in made.charts:
         if "gamma" in name:
             made.figure(name)
 

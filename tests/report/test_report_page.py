@@ -101,7 +101,7 @@ def test_the_page_works_alone_and_offline(swept, browser, tmp_path):
     requests = [event["request"]["url"] for event in browser.seen("Network.requestWillBeSent")]
     assert [url for url in requests if not url.startswith("data:")] == [alone.as_uri()]
     assert not browser.seen("Log.entryAdded")
-    assert browser.each("figure", "e.id") == list(troubled.plates)
+    assert browser.each("figure", "e.id") == list(troubled.charts)
     assert all(browser.each("img", "e.complete && e.naturalWidth >= 700 && e.alt.length > 0"))
     sections = ["answers", "transport", "gamma", "convergence", "distributions", "repeat"]
     assert browser.each("section", "e.id") == sections
@@ -170,7 +170,7 @@ def test_ten_thousand_points_make_a_bounded_page(swept, tmp_path):
         "transport_vs_doping",
     ):
         assert save(large.figure(name), figures, name).with_suffix(".pdf").stat().st_size < 1e6
-    assert all(len(plate.selection.series) <= 28 for plate in large.plates.values())
+    assert all(len(chart.selection.series) <= 28 for chart in large.charts.values())
     write_report(large.store, figures, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text("utf-8")
     assert len(page) < 8e6 and page.count("<tr") <= 6 * (MOST_ROWS + 1)

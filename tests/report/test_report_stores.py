@@ -14,7 +14,7 @@ import zarr
 from ssmc.report.figures import draw_figures
 from ssmc.report.page import write_report
 from ssmc.report.tables import tables
-from ssmc.store import write_summary
+from ssmc.results.store import write_summary
 
 
 @pytest.mark.filterwarnings("ignore:Consolidated metadata")

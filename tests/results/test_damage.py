@@ -14,9 +14,9 @@ import xarray as xr
 from kit import run
 
 import ssmc
-from ssmc.pipeline.folder import Folder
-from ssmc.pipeline.ownership import claim
-from ssmc.store import snapshot, write_store
+from ssmc.output.folder import Folder
+from ssmc.output.ownership import claim
+from ssmc.results.store import snapshot, write_store
 
 HERE = Path(__file__).parent
 
@@ -175,7 +175,7 @@ def test_a_store_without_a_manifest_is_copied_in_part(released, harm):
 )
 def test_results_that_are_rightly_blank_need_no_manifest(tmp_path, monkeypatch, study):
     tree = run(**{"trajectories": 2, "duration": "1 ps", "burn_in": "1 ps"} | study)
-    monkeypatch.setattr("ssmc.store.manifest.add_manifest", lambda _: None)
+    monkeypatch.setattr("ssmc.results.store.manifest.add_manifest", lambda _: None)
     write_store(tree, tmp_path / "results.zarr")
     assert ssmc.open(tmp_path)["mobility"].equals(tree["mobility"])
     next((tmp_path / "results.zarr" / "valley").glob("c.*")).unlink()

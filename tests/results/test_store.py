@@ -15,8 +15,8 @@ import yaml
 from kit import run
 
 import ssmc
-from ssmc.analysis.assemble import assemble
-from ssmc.store import write_store, write_summary
+from ssmc.results.assemble import assemble
+from ssmc.results.store import write_store, write_summary
 from ssmc.study import load_study
 
 HERE = Path(__file__).parent

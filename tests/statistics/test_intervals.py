@@ -8,9 +8,9 @@ import pytest
 from kit import SIGMAS, SMALLEST_P
 from scipy.stats import binomtest
 
-from ssmc.sampling.batch import _spread
-from ssmc.sampling.estimates import _diffusion
-from ssmc.sampling.moments import Moments
+from ssmc.batches.batch import _spread
+from ssmc.batches.moments import Moments
+from ssmc.statistics.estimates import _diffusion
 
 BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "intervals.py")
 SEEDS = 100

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 from scipy.stats import t as student
 
-from ssmc.sampling.linear import Estimate
-from ssmc.sampling.stopping import student_level
-from ssmc.sampling.verdict import CONFIDENCE, JUDGED, bias, bracket, share
+from ssmc.statistics.linear import Estimate
+from ssmc.statistics.stopping import student_level
+from ssmc.statistics.verdict import CONFIDENCE, JUDGED, bias, bracket, share
 
 BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "verdicts.py")
 

@@ -7,12 +7,12 @@ from functools import partial
 import pytest
 from running import ROOT, assert_same_bits, call, study, write_study
 
-from ssmc.analysis.assemble import assemble
-from ssmc.pipeline.plan import fingerprint_of
+from ssmc.results.assemble import assemble
 from ssmc.study import load_study
 from ssmc.sweep.driver import sweep
 from ssmc.sweep.journal import Journal
 from ssmc.sweep.pool import ThreadPool, attempt
+from ssmc.workflow.plan import fingerprint_of
 
 
 def run(checkpoints, entries, start_pool=None):
@@ -90,14 +90,14 @@ def test_changed_physics_reuses_nothing(change):
 
 ASK_LEDGER = """
 import pathlib
-from ssmc.pipeline.plan import fingerprint_of
-from ssmc.sampling.ledger import PointLedger
+from ssmc.workflow.plan import fingerprint_of
+from ssmc.sweep.point_progress import PointProgress
 from ssmc.study import load_study
 from ssmc.sweep.journal import Journal
 study = load_study("study.yaml")
-ledger = PointLedger(next(study.points())[1], study.settings, Journal(pathlib.Path("journal")).get)
-ledger.update()
-print(ledger.finished, ledger.steps_done > 0, fingerprint_of(study))
+work = PointProgress(next(study.points())[1], study.settings, Journal(pathlib.Path("journal")).get)
+work.update()
+print(work.finished, work.steps_done > 0, fingerprint_of(study))
 """
 
 
@@ -107,7 +107,7 @@ def test_a_changed_kernel_reuses_nothing(tmp_path):
     shutil.copytree(ROOT / "ssmc", tmp_path / "ssmc")
     ask = partial(call, sys.executable, "-c", ASK_LEDGER, cwd=tmp_path)
     *same, old_fingerprint = ask().stdout.split()
-    with (tmp_path / "ssmc" / "kernel" / "__init__.py").open("a") as source:
+    with (tmp_path / "ssmc" / "engines" / "__init__.py").open("a") as source:
         source.write("EDITED = True\n")
     *edited, new_fingerprint = ask().stdout.split()
     assert (same, edited) == (["True", "True"], ["False", "False"])

@@ -21,7 +21,7 @@ rule plot:
         folder=lambda _: str(folder.path),
         fingerprint=session.fingerprint,
     shell:
-        "{resources.python:q} -m ssmc.pipeline.job plot --part {wildcards.part}"
+        "{resources.python:q} -m ssmc.workflow.job plot --part {wildcards.part}"
         " --folder={params.folder:q} --fingerprint {params.fingerprint} --log={log:q}"
 
 
@@ -43,5 +43,5 @@ rule write_report:
         folder=lambda _: str(folder.path),
         fingerprint=session.fingerprint,
     shell:
-        "{resources.python:q} -m ssmc.pipeline.job report"
+        "{resources.python:q} -m ssmc.workflow.job report"
         " --folder={params.folder:q} --fingerprint {params.fingerprint} --log={log:q}"

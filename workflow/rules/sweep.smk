@@ -13,7 +13,7 @@ rule simulate:
         folder=lambda _: str(folder.path),
         fingerprint=session.fingerprint,
     shell:
-        "{resources.python:q} -m ssmc.pipeline.job simulate --cores {threads}"
+        "{resources.python:q} -m ssmc.workflow.job simulate --cores {threads}"
         " --folder={params.folder:q} --fingerprint {params.fingerprint} --log={log:q}"
 
 
@@ -34,5 +34,5 @@ rule assemble:
         folder=lambda _: str(folder.path),
         fingerprint=session.fingerprint,
     shell:
-        "{resources.python:q} -m ssmc.pipeline.job assemble"
+        "{resources.python:q} -m ssmc.workflow.job assemble"
         " --folder={params.folder:q} --fingerprint {params.fingerprint} --log={log:q}"

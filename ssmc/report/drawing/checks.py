@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.distributions import MOST_MECHANISMS, label_rows
 from ssmc.report.drawing.gamma import BAND, policy_words
 from ssmc.report.drawing.scales import signed_log
 from ssmc.report.drawing.sheet import Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results
 from ssmc.report.selection import spread
 from ssmc.report.style import BLACK, PALETTE
@@ -20,18 +20,18 @@ _LEAST_EXPECTED = 5  # events; rarer mechanisms have no normal score
 _MOST_RUNS = 4
 
 
-def sampler(results: Results, plate: Plate) -> Figure:
-    point, gamma = plate.selection.series[0].point, results.gamma
+def sampler(results: Results, chart: Chart) -> Figure:
+    point, gamma = chart.selection.series[0].point, results.gamma
     runs: list[tuple[str, str, tuple[int, ...], str]] = [("exact run", "", (point,), BLACK)]
-    checked = gamma.order[results["gamma/sampler_flights"][point, plate.policy, gamma.order] > 0]
+    checked = gamma.order[results["gamma/sampler_flights"][point, chart.policy, gamma.order] > 0]
     for index, colour in zip(checked[spread(len(checked), _MOST_RUNS)], PALETTE, strict=False):
         label = f"Γ = {results.describe_gamma(index)}"
-        runs.append((label, "gamma/", (point, plate.policy, index), colour))
+        runs.append((label, "gamma/", (point, chart.policy, index), colour))
     common = results["sampler_expected_events"][point]
     count = int(np.clip((common > _LEAST_EXPECTED).sum(), 1, MOST_MECHANISMS))
     rows = np.sort(np.argsort(-common, stable=True)[:count])
     depth = results.coordinate("optical_depth")
-    sheet = Sheet(plate.selection, 2, max(2.4, 0.7 + 0.16 * count))
+    sheet = Sheet(chart.selection, 2, max(2.4, 0.7 + 0.16 * count))
     times, events = sheet.panels
     times.plot(depth, np.exp(-depth), color=BAND, lw=5)
     sheet.key("expected", color=BAND, lw=5)
@@ -58,4 +58,4 @@ def sampler(results: Results, plate: Plate) -> Figure:
     events.use_sticky_edges = False
     events.set_xlabel("(Events − expected) / √expected")
     label_rows(events, results.coordinate("mechanism")[rows])
-    return sheet.finish(more=policy_words(results, plate))
+    return sheet.finish(more=policy_words(results, chart))

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import literal
 from ssmc.report.drawing.sheet import DASHES, Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results
 from ssmc.report.selection import Series
 from ssmc.report.style import MARKERS, PALETTE
@@ -21,8 +21,8 @@ _DEPTH = 1e-5  # of the densities shown, below the lowest peak
 _NOISIEST = 0.3  # relative error beyond which a bin is left out
 
 
-def energies(results: Results, plate: Plate) -> Figure:
-    energy, shown = results.coordinate("distribution/energy"), plate.selection.points
+def energies(results: Results, chart: Chart) -> Figure:
+    energy, shown = results.coordinate("distribution/energy"), chart.selection.points
     layers = {"all bands": results.with_error("distribution/energy_distribution")}
     if "distribution/band_distribution" in results:
         parts, errors = results.with_error("distribution/band_distribution")
@@ -40,7 +40,7 @@ def energies(results: Results, plate: Plate) -> Figure:
     noisiest = _NOISIEST if (error < _NOISIEST * total).sum(axis=1).min() > 20 else np.inf
     visible = (total > _DEPTH * peaks.min()) & (error < noisiest * total)
     reaches = [energy[row].max() for row in visible if row.any()] or [energy[-1]]
-    sheet = Sheet(plate.selection, len(layers))
+    sheet = Sheet(chart.selection, len(layers))
 
     def draw(axes: Axes, density: np.ndarray, error: np.ndarray, series: Series) -> None:
         y, spread = density[series.point], error[series.point]
@@ -66,16 +66,16 @@ def label_rows(axes: Axes, names: np.ndarray) -> None:
     axes.set_axisbelow(True)
 
 
-def mechanisms(results: Results, plate: Plate) -> Figure:
+def mechanisms(results: Results, chart: Chart) -> Figure:
     share, error = (100 * array for array in results.with_error("mechanism_fraction"))
-    largest = np.nan_to_num(share[plate.selection.points]).max(axis=0)
+    largest = np.nan_to_num(share[chart.selection.points]).max(axis=0)
     count = int(np.clip((largest > 0).sum(), 1, MOST_MECHANISMS))
     rows = np.sort(np.argsort(-largest, stable=True)[:count])
     sheet = Sheet(
-        plate.selection, height=max(0.6 + (0.14 + 0.004 * len(plate.selection.series)) * count, 1.8)
+        chart.selection, height=max(0.6 + (0.14 + 0.004 * len(chart.selection.series)) * count, 1.8)
     )
     (axes,) = sheet.panels
-    places = {point: number for number, point in enumerate(plate.selection.points.tolist())}
+    places = {point: number for number, point in enumerate(chart.selection.points.tolist())}
     axes.set_xlabel("Share of the real events (%)")
     if largest.any():
         axes.set_xscale("log")
@@ -95,8 +95,8 @@ def mechanisms(results: Results, plate: Plate) -> Figure:
     return sheet.finish(more=[f"{left_out} rarer ones left out"] if left_out > 0 else [])
 
 
-def flights(results: Results, plate: Plate) -> Figure:
-    sheet = Sheet(plate.selection)
+def flights(results: Results, chart: Chart) -> Figure:
+    sheet = Sheet(chart.selection)
     (axes,) = sheet.panels
 
     def draw(series: Series) -> None:

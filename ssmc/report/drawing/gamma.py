@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import Scale
 from ssmc.report.drawing.sheet import Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Axis, Results, Standing
 from ssmc.report.style import PALETTE
 from ssmc.report.units import Usual
@@ -17,26 +17,26 @@ BAND = "#E3E3E3"
 _LEAST_SHARE = 1e-9  # smaller shares are drawn as zero
 
 
-def policy_words(results: Results, plate: Plate) -> list[str]:
-    return [f"policy “{results.policies[plate.policy]}”"]
+def policy_words(results: Results, chart: Chart) -> list[str]:
+    return [f"policy “{results.policies[chart.policy]}”"]
 
 
-def _runs(results: Results, plate: Plate, name: str) -> np.ndarray:
+def _runs(results: Results, chart: Chart, name: str) -> np.ndarray:
     """Over (point, Γ in rising order)."""
-    return np.asarray(results[f"gamma/{name}"][:, plate.policy][:, results.gamma.order])
+    return np.asarray(results[f"gamma/{name}"][:, chart.policy][:, results.gamma.order])
 
 
-def _usable(results: Results, plate: Plate) -> np.ndarray:
+def _usable(results: Results, chart: Chart) -> np.ndarray:
     """The other runs were not made, or are in the figure of verdicts."""
     return np.asarray(
-        _runs(results, plate, "steady") | results.ample[:, plate.policy][:, results.gamma.order]
+        _runs(results, chart, "steady") | results.ample[:, chart.policy][:, results.gamma.order]
     )
 
 
-def _gamma_axis(results: Results, plate: Plate) -> tuple[Axis, np.ndarray]:
+def _gamma_axis(results: Results, chart: Chart) -> tuple[Axis, np.ndarray]:
     """The Γ that the points shown have tried, and which of all the Γ those are."""
     gamma = results.gamma
-    used = results.tried[plate.selection.points, plate.policy].any(axis=0)[gamma.order]
+    used = results.tried[chart.selection.points, chart.policy].any(axis=0)[gamma.order]
     return Axis(gamma.name, gamma.usual, gamma.values[gamma.order][used]), used
 
 
@@ -57,18 +57,18 @@ def _share_scale(label: str, shares: np.ndarray) -> Scale:
     return Scale(Axis("share", Usual(label), values), log=True)
 
 
-def _shares(results: Results, plate: Plate, name: str) -> np.ndarray:
-    shares = _runs(results, plate, name)
+def _shares(results: Results, chart: Chart, name: str) -> np.ndarray:
+    shares = _runs(results, chart, name)
     shares = np.where(shares < _LEAST_SHARE, 0, shares)
-    return np.where(_usable(results, plate), shares, np.nan)
+    return np.where(_usable(results, chart), shares, np.nan)
 
 
-def overflow(results: Results, plate: Plate) -> Figure:
+def overflow(results: Results, chart: Chart) -> Figure:
     """The prediction is for a constant Γ, so the other policy has only what was measured."""
-    shown, (gamma, used) = plate.selection.points, _gamma_axis(results, plate)
-    lost, overflows = (_shares(results, plate, n) for n in ("lost_share", "overflow_fraction"))
-    predicts = results.policies[plate.policy] == "constant"
-    sheet, scale = Sheet(plate.selection, 2, 2.0), Scale(gamma, log=True)
+    shown, (gamma, used) = chart.selection.points, _gamma_axis(results, chart)
+    lost, overflows = (_shares(results, chart, n) for n in ("lost_share", "overflow_fraction"))
+    predicts = results.policies[chart.policy] == "constant"
+    sheet, scale = Sheet(chart.selection, 2, 2.0), Scale(gamma, log=True)
     for axes, label, shares in zip(
         sheet.panels,
         ("Overflow fraction", "Lost share of the rate"),
@@ -83,7 +83,7 @@ def overflow(results: Results, plate: Plate) -> Figure:
         _prediction(
             sheet, sheet.panels[1], results, np.nanmin(lost[shown][lost[shown] > 0], initial=1e-3)
         )
-    return sheet.finish(more=policy_words(results, plate))
+    return sheet.finish(more=policy_words(results, chart))
 
 
 def _prediction(sheet: Sheet, axes: Axes, results: Results, floor: float) -> None:
@@ -98,13 +98,13 @@ def _prediction(sheet: Sheet, axes: Axes, results: Results, floor: float) -> Non
     sheet.key("(b) measured", marker="o", ls="none")
 
 
-def cost(results: Results, plate: Plate) -> Figure:
+def cost(results: Results, chart: Chart) -> Figure:
     """The exact run stands left of a break in the Γ axis."""
-    sheet, (gamma, used) = Sheet(plate.selection, 2, 2.0), _gamma_axis(results, plate)
+    sheet, (gamma, used) = Sheet(chart.selection, 2, 2.0), _gamma_axis(results, chart)
     scale = Scale(Axis(gamma.name, gamma.usual, np.append(0, gamma.values)), True, "local")
-    usable = _usable(results, plate)
+    usable = _usable(results, chart)
     fictitious, costs = (
-        np.column_stack([results[n], np.where(usable, _runs(results, plate, n), np.nan)[:, used]])
+        np.column_stack([results[n], np.where(usable, _runs(results, chart, n), np.nan)[:, used]])
         for n in ("self_scattering_fraction", "variance_cost")
     )
     costs = np.where(costs > 0, costs, np.nan)
@@ -112,8 +112,8 @@ def cost(results: Results, plate: Plate) -> Figure:
     shares, times = sheet.panels
     shares.set(ylim=(-3, 103), ylabel="Self-scattering (%)")
     times.set_ylabel("Cost / exact run's cost")
-    if np.isfinite(costs[plate.selection.points]).any():
+    if np.isfinite(costs[chart.selection.points]).any():
         times.set_yscale("log")
     _against_gamma(sheet, shares, scale, 100 * fictitious)
     _against_gamma(sheet, times, scale, costs)
-    return sheet.finish(more=policy_words(results, plate))
+    return sheet.finish(more=policy_words(results, chart))

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import ordinate
 from ssmc.report.drawing.sheet import Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results, Standing
 from ssmc.report.selection import Series
 from ssmc.report.style import BLACK, GREY, PALETTE
@@ -40,11 +40,11 @@ def _against_effort(
     sheet.each_point(axes, results.standing, draw)
 
 
-def errors(results: Results, plate: Plate) -> Figure:
-    sheet = Sheet(plate.selection, len(plate.quantities))
-    shown = plate.selection.points
+def errors(results: Results, chart: Chart) -> Figure:
+    sheet = Sheet(chart.selection, len(chart.quantities))
+    shown = chart.selection.points
     effort = results["convergence/trajectories"][shown]
-    for axes, name in zip(sheet.panels, plate.quantities, strict=True):
+    for axes, name in zip(sheet.panels, chart.quantities, strict=True):
         relative = 100 * results[f"convergence/{name}_stderr"] / np.abs(results[name])[:, None]
         relative = np.where(np.isfinite(relative) & (relative > 0), relative, np.nan)
         axes.set_ylabel(f"{USUAL[name].name}, error (%)")
@@ -63,13 +63,13 @@ def errors(results: Results, plate: Plate) -> Figure:
     return sheet.finish()
 
 
-def running(results: Results, plate: Plate) -> Figure:
+def running(results: Results, chart: Chart) -> Figure:
     """Several points share a panel as departures from their final values."""
-    sheet = Sheet(plate.selection, len(plate.quantities))
-    for axes, name in zip(sheet.panels, plate.quantities, strict=True):
+    sheet = Sheet(chart.selection, len(chart.quantities))
+    for axes, name in zip(sheet.panels, chart.quantities, strict=True):
         value, error = results.with_error(f"convergence/{name}")
-        if len(plate.selection.series) == 1:
-            factor = ordinate(axes, USUAL[name], value[plate.selection.points], allow_log=False)
+        if len(chart.selection.series) == 1:
+            factor = ordinate(axes, USUAL[name], value[chart.selection.points], allow_log=False)
             value, error = value * factor, error * factor
         else:
             final = results[name][:, None]
@@ -81,16 +81,16 @@ def running(results: Results, plate: Plate) -> Figure:
 
 
 def _states(
-    results: Results, plate: Plate, group: str
+    results: Results, chart: Chart, group: str
 ) -> list[tuple[Usual, np.ndarray, np.ndarray]]:
     """For each panel, values and errors over (point, time)."""
     panels = []
-    for name in plate.quantities:
+    for name in chart.quantities:
         value, error = results.with_error(f"{group}/{name}")
         if name != "valley_occupancy":
             panels.append((USUAL[name], value, error))
             continue
-        swing = np.nan_to_num(np.ptp(value[plate.selection.points], axis=1)).max(axis=0)
+        swing = np.nan_to_num(np.ptp(value[chart.selection.points], axis=1)).max(axis=0)
         for valley in np.sort(np.argsort(-swing, stable=True)[:MOST_VALLEYS]):
             usual = Usual(f"{results.coordinate('valley')[valley]} occupancy", "%", 100)
             panels.append((usual, value[..., valley], error[..., valley]))
@@ -99,14 +99,14 @@ def _states(
 
 def _against_time(
     results: Results,
-    plate: Plate,
+    chart: Chart,
     group: str,
     time: np.ndarray,
     standing: np.ndarray,
     annotate: Callable[[Sheet, Axes, Series, np.ndarray], None] | None = None,
 ) -> Sheet:
-    panels = _states(results, plate, group)
-    sheet, shown = Sheet(plate.selection, len(panels)), plate.selection.points
+    panels = _states(results, chart, group)
+    sheet, shown = Sheet(chart.selection, len(panels)), chart.selection.points
     if (steady := standing[shown] < Standing.UNSTEADY).any():
         shown = shown[steady]
 
@@ -122,7 +122,7 @@ def _against_time(
     return sheet
 
 
-def relaxation(results: Results, plate: Plate) -> Figure:
+def relaxation(results: Results, chart: Chart) -> Figure:
     time = results["relaxation/elapsed"] * USUAL["time"].scale
     time = np.where(time > 0, time, np.nan)
 
@@ -134,13 +134,13 @@ def relaxation(results: Results, plate: Plate) -> Figure:
             sheet.key("end of the burn-in", marker="|", ls="none", ms=8, mew=1.4)
 
     return _against_time(
-        results, plate, "relaxation", time, results.standing, mark_burn_in
+        results, chart, "relaxation", time, results.standing, mark_burn_in
     ).finish()
 
 
-def transient(results: Results, plate: Plate) -> Figure:
+def transient(results: Results, chart: Chart) -> Figure:
     """A transient is valid whether or not a steady state follows it."""
     times = results.coordinate("transient/time") * USUAL["time"].scale
     time = np.broadcast_to(times, (results.size, len(times)))
     standing = np.where(results.standing == Standing.FAILED, Standing.FAILED, Standing.CONVERGED)
-    return _against_time(results, plate, "transient", time, standing).finish()
+    return _against_time(results, chart, "transient", time, standing).finish()

@@ -6,10 +6,10 @@ from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import is_wide, literal, slanted, tidy_log_axis
 from ssmc.report.drawing.sheet import EDGE_MARKERS, Sheet
 from ssmc.report.drawing.transport import against_axis
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results, Standing
 from ssmc.report.selection import arranged, row_label, select, spread
 from ssmc.report.style import BLACK, RED
@@ -32,12 +32,12 @@ def _mark(sheet: Sheet, axes: Axes, standing: np.ndarray) -> None:
             sheet.key(kind.words, ms=4, **look)  # type: ignore[arg-type]
 
 
-def _cells(results: Results, plate: Plate, layers: list[_Layer]) -> Figure:
-    along = plate.selection.along
+def _cells(results: Results, chart: Chart, layers: list[_Layer]) -> Figure:
+    along = chart.selection.along
     assert along
     others = [axis for axis in results.swept if axis is not along]
     grid = arranged(results, [*others, along]).reshape(-1, len(along))
-    sheet = Sheet(plate.selection, len(layers), 1.7 + 0.07 * min(len(grid), _MOST_ROW_LABELS))
+    sheet = Sheet(chart.selection, len(layers), 1.7 + 0.07 * min(len(grid), _MOST_ROW_LABELS))
     columns, rows = spread(len(along), 6), spread(len(grid), _MOST_ROW_LABELS)
     titles = []
     for axes, (usual, values) in zip(sheet.panels, layers, strict=True):
@@ -65,17 +65,17 @@ def _cells(results: Results, plate: Plate, layers: list[_Layer]) -> Figure:
     return sheet.finish(titles)
 
 
-def transport(results: Results, plate: Plate) -> Figure:
+def transport(results: Results, chart: Chart) -> Figure:
     layers = [
         (USUAL[name], np.where(results.defines(name), results[name], np.nan))
-        for name in plate.quantities
+        for name in chart.quantities
     ]
-    return _cells(results, plate, layers)
+    return _cells(results, chart, layers)
 
 
-def precision(results: Results, plate: Plate) -> Figure:
+def precision(results: Results, chart: Chart) -> Figure:
     """A sweep of one axis needs no map: curves are easier to read."""
-    names = list(dict.fromkeys([*plate.quantities, "diffusion_longitudinal"]))[:3]
+    names = list(dict.fromkeys([*chart.quantities, "diffusion_longitudinal"]))[:3]
     layers = []
     for name in names:
         value, error = results.with_error(name)
@@ -83,8 +83,8 @@ def precision(results: Results, plate: Plate) -> Figure:
         layers.append((Usual(f"{USUAL[name].name}, error", "%", 100), relative))
     layers.append((Usual("Processor time", "s"), results["cpu_seconds"]))
     if len(results.swept) > 1:
-        return _cells(results, plate, layers)
-    sheet = Sheet(select(results, plate.selection.along), len(layers), 1.8)
+        return _cells(results, chart, layers)
+    sheet = Sheet(select(results, chart.selection.along), len(layers), 1.8)
     for axes, name, (usual, values) in zip(sheet.panels, [*names, ""], layers, strict=True):
         against_axis(sheet, axes, results, usual, values)
         if name in results.targets:

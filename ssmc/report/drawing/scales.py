@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
 
-from ssmc.analysis.numbers import power_of_ten, scientific
 from ssmc.report.results import Axis
 from ssmc.report.selection import spread
 from ssmc.report.units import Usual
+from ssmc.results.notation import power_of_ten, scientific
 
 __all__ = ["Scale", "is_wide", "literal", "ordinate", "signed_log", "slanted", "tidy_log_axis"]
 

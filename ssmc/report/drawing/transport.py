@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import Scale, is_wide, ordinate
 from ssmc.report.drawing.sheet import Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results
 from ssmc.report.selection import Series
 from ssmc.report.style import PALETTE
@@ -41,11 +41,11 @@ def against_axis(
         sheet.points(axes, series, scale, x, values[rows] * factor, error, results.standing[rows])
 
 
-def curves(results: Results, plate: Plate) -> Figure:
-    sheet = Sheet(plate.selection, len(plate.quantities))
-    assert plate.selection.along
-    linear = plate.selection.along.name == "field" and not Scale(plate.selection.along).is_log
-    for axes, name in zip(sheet.panels, plate.quantities, strict=True):
+def curves(results: Results, chart: Chart) -> Figure:
+    sheet = Sheet(chart.selection, len(chart.quantities))
+    assert chart.selection.along
+    linear = chart.selection.along.name == "field" and not Scale(chart.selection.along).is_log
+    for axes, name in zip(sheet.panels, chart.quantities, strict=True):
         values, errors = results.with_error(name)
         allow_log = True
         if "velocity" in name:  # at zero field it is zero, whatever the noise
@@ -56,14 +56,14 @@ def curves(results: Results, plate: Plate) -> Figure:
     return sheet.finish()
 
 
-def valleys(results: Results, plate: Plate) -> Figure:
+def valleys(results: Results, chart: Chart) -> Figure:
     """One panel if colour is free to tell the valleys apart, else a panel for each."""
     share, error = results.with_error("valley_occupancy")
     fullest = np.sort(np.argsort(-np.nan_to_num(share).max(axis=0), stable=True)[:MOST_VALLEYS])
     names = [str(name) for name in results.coordinate("valley")[fullest]]
-    (first, *others), usual = plate.selection.series, Usual("Occupancy", "%", 100)
+    (first, *others), usual = chart.selection.series, Usual("Occupancy", "%", 100)
     together = not others and len(names) <= len(PALETTE)
-    sheet = Sheet(plate.selection, 1 if together else len(names))
+    sheet = Sheet(chart.selection, 1 if together else len(names))
     for number, (valley, name) in enumerate(zip(fullest, names, strict=True)):
         axes = sheet.panels[0 if together else number]
         series = [first._replace(colour=number)] if together else None

@@ -8,15 +8,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from ssmc.analysis.numbers import percent, scientific
+from ssmc.report.contents import Chart
 from ssmc.report.drawing.gamma import BAND, policy_words
 from ssmc.report.drawing.scales import Scale, literal, signed_log
 from ssmc.report.drawing.sheet import DASHES, Sheet
-from ssmc.report.plates import Plate
 from ssmc.report.results import Results, Standing
 from ssmc.report.safe_gamma import sweep_gamma
 from ssmc.report.style import BLACK, BLUE, GREEN, GREY, MARKERS, ORANGE, PALETTE, PURPLE, RED
 from ssmc.report.units import USUAL
+from ssmc.results.notation import percent, scientific
 
 __all__ = ["bias", "runs", "safe"]
 
@@ -50,8 +50,8 @@ def _policy_titles(results: Results) -> tuple[list[str], list[str]]:
     return (words, []) if len(words) > 1 else ([], words)
 
 
-def safe(results: Results, plate: Plate) -> Figure:
-    selection = plate.selection
+def safe(results: Results, chart: Chart) -> Figure:
+    selection = chart.selection
     assert selection.along
     sheet, scale = Sheet(selection, len(results.policies), 2.2), Scale(selection.along)
     for policy, axes in enumerate(sheet.panels):
@@ -99,10 +99,10 @@ def _key_ranges(sheet: Sheet, safe: np.ndarray, unsafe: np.ndarray) -> None:
             sheet.key(label, Patch(color=colour))
 
 
-def runs(results: Results, plate: Plate) -> Figure:
+def runs(results: Results, chart: Chart) -> Figure:
     """A row for each point, and on it a mark for each Γ that was tried."""
-    points = plate.selection.points
-    sheet = Sheet(plate.selection, len(results.policies), 0.65 + 0.15 * len(points), wide=True)
+    points = chart.selection.points
+    sheet = Sheet(chart.selection, len(results.policies), 0.65 + 0.15 * len(points), wide=True)
     rows = np.arange(len(points))
     for policy, axes in enumerate(sheet.panels):
         rates, status = (results[f"gamma/gamma_{n}"][points, policy] for n in ("rate", "status"))
@@ -131,10 +131,10 @@ def runs(results: Results, plate: Plate) -> Figure:
     return sheet.finish(*_policy_titles(results))
 
 
-def bias(results: Results, plate: Plate) -> Figure:
+def bias(results: Results, chart: Chart) -> Figure:
     """A panel for each point, with the quantities that decide and any that alone fails a run."""
-    points, policy, group = plate.selection.points, plate.policy, results.attributes("gamma")
-    sheet = Sheet(replace(plate.selection, colours={}), len(points), 2.2)
+    points, policy, group = chart.selection.points, chart.policy, results.attributes("gamma")
+    sheet = Sheet(replace(chart.selection, colours={}), len(points), 2.2)
     tolerance, names = 100 * group["tolerance"], results.coordinate("gamma/quantity")
     ample, steady = results.ample[points, policy], results["gamma/steady"][points, policy]
     low, high = (100 * results[f"gamma/relative_bias_{e}"][points, policy] for e in ("low", "high"))
@@ -174,4 +174,4 @@ def bias(results: Results, plate: Plate) -> Figure:
         axes.use_sticky_edges = False
         axes.set_ymargin(0.08)
     sheet.key(f"within ±{percent(tolerance / 100)}", Patch(color=BAND))
-    return sheet.finish(list(plate.selection.colours.values()), policy_words(results, plate))
+    return sheet.finish(list(chart.selection.colours.values()), policy_words(results, chart))

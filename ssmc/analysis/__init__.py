@@ -1,1 +1,0 @@
-"""From merged sums to results, diagnostics and verdicts."""

@@ -1,0 +1,229 @@
+"""A short run that finds the slowest relaxation, and so the burn-in and the length of a window.
+
+Its trajectories are thrown away, so choosing by them biases nothing.
+"""
+
+import time
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ssmc.batches.correlation import decay_time, settling_time
+from ssmc.batches.run import LEAST_CANDIDATES, Plan, Run
+from ssmc.engines.valleys.kernel.layout import FIRST_MECHANISM, Tally
+from ssmc.engines.valleys.symmetry import has_hall_factor, needs_reversal
+from ssmc.engines.valleys.tables.build import Model, bits_for, build_model
+from ssmc.engines.valleys.tables.geometry import SPEED
+from ssmc.engines.valleys.tables.rates import FINEST_BITS
+from ssmc.engines.valleys.tables.runaway import barrier_energy
+from ssmc.engines.valleys.trajectories import initial_states, run_trajectories
+from ssmc.physics.constants import Array
+from ssmc.physics.scattering import Scattering
+from ssmc.statistics.estimates import LEAST_PUSH
+from ssmc.statistics.stopping import runaway_reason
+
+TRAJECTORIES, SAMPLES = 128, 128
+GROWTH = 3  # of the pilot's length, from one try to the next
+AVERAGED_EVENTS = 24  # in a sample of the last try: fast noise then hides no slow mode
+MOST_TRIES = 24
+MOST_STEPS_AT_REST = 1e7  # at zero field the start is steady, whether or not the pilot sees it
+MOST_BELOW_THRESHOLD = 1e-3  # of the events; beyond it the finest tables are used
+MOST_SLOWDOWN = 30  # a run with a Γ whose pilot is so much longer than the exact one's runs away
+# A carrier has run away if it averages this many times the exact mean energy, for so many of the
+# exact run's relaxation times. In a steady state that has a chance below 1e-6.
+RUNAWAY_FACTOR, RUNAWAY_SPAN = 3, 24
+
+# In relaxation times. What the burn-in leaves is e⁻¹⁰, and a window's bias in diffusion is e⁻⁸/8.
+BURN_IN, WINDOW = 10, 8
+WINDOWS, MOST_WINDOWS = 16, 512
+WINDOW_EVENTS = 512  # at least, so that ending a window costs little
+FROZEN_WINDOW_EVENTS = 32  # where energies never change, many short trajectories do better
+
+
+class SlowRelaxationError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class _Try:
+    """Times are infinite where the try was too short to tell."""
+
+    length: float
+    momentum_time: float
+    relaxation_time: float
+    settling_time: float
+    real_rate: float
+    step_rate: float
+    drift: Array
+    energies: Array  # each trajectory's mean in the second half
+    beyond: float  # the share of the time spent past the tables' end
+    below_threshold: float  # the share of the real events
+    steps: int
+
+    @property
+    def resolved(self) -> bool:
+        return bool(np.isfinite(self.relaxation_time + self.settling_time))
+
+
+def _families(scattering: Scattering) -> np.ndarray:
+    """A label for each valley, shared by those between which carriers can pass."""
+    family = np.arange(len(scattering.valley_band))
+    for valley, band in enumerate(scattering.valley_band):
+        for channel in scattering.channels[band].values():
+            for final, _ in scattering.final_valleys(valley, channel):
+                family[family == family[final]] = family[valley]
+    return family
+
+
+def _try(model: Model, stream: str, length: float, step_rate: float) -> _Try:
+    spacing, half = length / SAMPLES, SAMPLES // 2
+    start = initial_states(model, f"{stream} pilot", range(TRAJECTORIES))
+    out, steps = run_trajectories(model, start, [spacing] * half, [spacing] * half, step_rate)
+    windows = out.windows[:, 1:]
+    valley = windows[..., Tally.VALLEY].astype(int)
+    tallies = [Tally.DISPLACEMENT]
+    if not model.scattering.is_elastic:
+        tallies += [Tally.ENERGY_TIME, *[Tally.DRIFT] * (model.push > LEAST_PUSH)]
+    observables = [windows[..., tally] for tally in tallies]
+    # A valley that is seldom visited gives too noisy a correlation to read.
+    shares = np.bincount(valley[:, half:].ravel()) / valley[:, half:].size
+    observables += [1.0 * (valley == v) for v in np.flatnonzero(np.abs(shares - 0.5) < 0.48)]
+
+    family = _families(model.scattering)[valley[:, 0]]
+    decays = []
+    for series in observables:
+        deviations = series[:, half:].copy()
+        for label in np.unique(family):
+            deviations[family == label] -= deviations[family == label].mean()
+        decays.append(decay_time(deviations) * spacing)
+    late, total_time = windows[:, half:].sum(axis=(0, 1)), TRAJECTORIES * length / 2
+    events = max(out.counts[:, FIRST_MECHANISM:].sum(), 1)
+    return _Try(
+        length,
+        decays[0],
+        max(decays),
+        max(map(settling_time, observables)) * spacing,
+        events / total_time,
+        out.counts.sum() / total_time,
+        late[:3] * SPEED * model.tick / total_time,
+        windows[:, half:, Tally.ENERGY_TIME].sum(axis=1) * model.tick / (length / 2),
+        late[Tally.BEYOND] * model.tick / total_time,
+        late[Tally.REFLECTED] / events,
+        steps,
+    )
+
+
+def _runaway_energy(run: Run, model: Model, span: float) -> float:
+    """For means over the time `span`. Only a constant Γ that cuts off the cooling has one."""
+    exact = run.exact_plan
+    if not exact or exact.problem or span < RUNAWAY_SPAN * exact.relaxation_time:
+        return np.inf
+    if not len(model.tables.audit) or model.scattering.is_elastic:
+        return np.inf
+    return max(barrier_energy(model, run.point.field), RUNAWAY_FACTOR * exact.mean_energy)
+
+
+def _search(run: Run, model: Model, patience: float) -> tuple[list[_Try], str]:
+    """Lengthen the pilot until it resolves the relaxation: the tries, and any problem."""
+    scattering, exact = model.scattering, run.exact_plan
+    at_rest = not run.point.field and scattering.is_thermal and not len(model.tables.audit)
+    # Strong fields end a step before a thermal carrier would scatter.
+    flight = model.tick / max(model.push, 4 * model.geometry.cyclotron.max(), 1)
+    length = exact.pilot_length if exact else 3 * SAMPLES * flight
+    tries: list[_Try] = []
+    while True:
+        found = _try(model, run.stream, length, tries[-1].step_rate if tries else 1 / flight)
+        tries.append(found)
+        if scattering.is_elastic and run.point.field:
+            return tries, "runaway: with elastic scattering alone, a field heats without end"
+        if found.energies.max() > (limit := _runaway_energy(run, model, length / 2)):
+            return tries, runaway_reason(limit)
+        shortest = AVERAGED_EVENTS * SAMPLES / found.real_rate
+        if found.resolved and (length > 0.7 * shortest or at_rest):
+            return tries, ""
+        if at_rest and found.steps > MOST_STEPS_AT_REST and np.isfinite(found.momentum_time):
+            tries[-1] = replace(found, relaxation_time=found.momentum_time, settling_time=0.0)
+            return tries, ""
+        if found.beyond > 0.01 and not found.resolved:
+            top = run.point.material.top_energy()
+            return tries, f"runaway: carriers pass {top:g} eV, where the rates end"
+        growth = min(max(shortest / length, 1.5), 10) if found.resolved else GROWTH
+        too_slow = exact and length * growth > exact.pilot_length * MOST_SLOWDOWN
+        if too_slow and len(model.tables.audit):
+            return tries, f"runaway: with the rates cut off at Γ, no steady state in {length:.2g} s"
+        if too_slow or len(tries) == MOST_TRIES:
+            return tries, f"no steady state within {length:.2g} s"
+        if found.steps * growth > run.pilot_steps:
+            return tries, f"no steady state within {length:.2g} s; a larger `budget` looks further"
+        if found.steps * growth > patience:
+            raise SlowRelaxationError
+        length *= growth
+
+
+def _relaxation_time(tries: list[_Try]) -> float:
+    """The last try's, unless its samples were too long to see what an earlier one timed."""
+    last = tries[-1]
+    if len(tries) > 1 and last.relaxation_time < 0.5 * last.length / SAMPLES:
+        return min(last.relaxation_time, tries[-2].relaxation_time)
+    return last.relaxation_time
+
+
+def _raised_plan(run: Run, exact: Plan, gamma: float) -> Plan:
+    """`raise` soon stops overflowing, and is then the exact run: once a candidate has come."""
+    candidates = gamma * exact.burn_in
+    if run.settings.burn_in is None and gamma < exact.real_rate and candidates < LEAST_CANDIDATES:
+        problem = (
+            f"at this Γ, {np.exp(-candidates):.1%} of the carriers never scatter in the burn-in"
+        )
+        exact = replace(exact, problem=problem, runaway=True)
+    step_rate = max(gamma, 3 * exact.real_rate, exact.step_rate)  # Γ ends near the largest rate met
+    return replace(exact, step_rate=step_rate, has_response=False, steps=0, cpu_seconds=0.0)
+
+
+def make_plan(run: Run, patience: float = np.inf) -> Plan:
+    """Raises if a try of the pilot would take more steps than `patience`."""
+    began, settings = time.thread_time(), run.settings
+    if run.policy == "raise":
+        assert run.exact_plan and run.gamma
+        return _raised_plan(run, run.exact_plan, run.gamma)
+    # Local bounds sample what a constant Γ lets through at a fraction of its cost.
+    model = build_model(run.point, run.policy, run.gamma, bits_for(run.point), local_bounds=True)
+    tries, problem = _search(run, model, patience)
+    if tries[-1].below_threshold > MOST_BELOW_THRESHOLD:
+        # Cold carriers stream up to a threshold and scatter just past it, within a cell or two.
+        model = build_model(run.point, run.policy, run.gamma, FINEST_BITS, local_bounds=True)
+    found, elastic = tries[-1], model.scattering.is_elastic
+    runaway = bool(problem) and not (elastic and found.beyond == 0)
+
+    relaxation, settling = found.relaxation_time * run.stretch, found.settling_time * run.stretch
+    if problem:
+        relaxation, settling = min(relaxation, found.length / WINDOWS / WINDOW), 0.0
+    events = FROZEN_WINDOW_EVENTS if elastic else WINDOW_EVENTS
+    window, windows = max(WINDOW * relaxation, events / found.real_rate), WINDOWS
+    if settings.duration:
+        windows = int(np.clip(settings.duration / window // 2 * 2, 2, MOST_WINDOWS))
+        window = settings.duration / windows
+
+    return Plan(
+        burn_in=BURN_IN * relaxation + settling if settings.burn_in is None else settings.burn_in,
+        window=window,
+        windows=windows,
+        relaxation_time=np.nan if problem else _relaxation_time(tries),
+        pilot_length=found.length,
+        real_rate=found.real_rate,
+        mean_energy=float(found.energies.mean()),
+        runaway_energy=_runaway_energy(run, model, window * (windows // 4)),
+        step_rate=max(run.gamma or 0, found.step_rate),
+        drift=(found.drift[0], found.drift[1], found.drift[2]),
+        push=model.push,
+        has_response=len(model.tables.response) > 0,
+        reverses=needs_reversal(run.point, model.scattering),
+        has_hall_factor=has_hall_factor(run.point, model.scattering),
+        is_thermal=model.scattering.is_thermal,
+        bits=model.bits,
+        misfit=model.misfit,
+        problem=problem,
+        runaway=runaway,
+        steps=sum(one.steps for one in tries),
+        cpu_seconds=time.thread_time() - began,
+    )

@@ -1,0 +1,1 @@
+"""An engine takes a point and a schedule, and returns named sums. On a worker."""

@@ -1,0 +1,91 @@
+"""Passes for runs in which the rate is not simply the table's: a fixed Γ, or directed rates."""
+
+import math
+
+from ssmc.engines.valleys.kernel.flight import grid_position, split
+from ssmc.engines.valleys.kernel.functions import TINY, one_if, uniform
+from ssmc.engines.valleys.kernel.lanes import Block
+from ssmc.engines.valleys.kernel.layout import MANTISSA, SHAPE_BITS, SHAPE_CELLS, Tables
+from ssmc.engines.valleys.kernel.lookup import gather_four, valley_of
+from ssmc.engines.vectors.jit import inlined
+from ssmc.engines.vectors.simd import (
+    Floats,
+    Ints,
+    absolute,
+    bits_of,
+    maximum,
+    minimum,
+    to_float,
+    truncate,
+    where,
+)
+
+SIDE = SHAPE_CELLS + 1
+SPHERE = 2 * SIDE * SIDE
+
+
+@inlined
+def _between(table: Floats, index: Ints, fraction: Floats) -> Floats:
+    lower, upper, _, _ = gather_four(table, index)
+    return lower + fraction * (upper - lower)
+
+
+@inlined
+def _on_face(coordinate: Floats) -> tuple[Ints, Floats]:
+    position = maximum(minimum((coordinate + 1.0) * (SHAPE_CELLS / 2), SHAPE_CELLS - 1e-3), 0.0)
+    return truncate(position), position - to_float(truncate(position))
+
+
+@inlined
+def add_directed_rates(b: Block, t: Tables) -> None:
+    """Evaluate the rates that depend on direction, and pick one of them in proportion."""
+    v = valley_of(t.valleys, b.valley)
+    position = grid_position(t, b.energy * (1.0 + v.alpha * b.energy))
+    shell, outward = split(position, MANTISSA - SHAPE_BITS)
+    scale = 1.0 / (absolute(b.p0) + absolute(b.p1) + absolute(b.p2) + TINY)
+    row, down = _on_face(b.p1 * scale)
+    column, across = _on_face(b.p2 * scale)
+    shells = ((t.nodes - 1) >> (MANTISSA - SHAPE_BITS - t.grid_shift)) + 1
+    corner = (b.valley * shells + shell) * SPHERE + where(b.p0 < 0.0, SIDE * SIDE, 0)
+    corner += row * SIDE + column
+    all_nodes = len(t.rates) // 2
+    b.directed_node = b.node
+    for d in range(t.directed):
+        shape = b.time * 0.0
+        for outer, lower in ((0, 0), (0, 1), (1, 0), (1, 1)):
+            index = corner + (d * (len(t.directed_shapes) // t.directed) + outer * SPHERE)
+            weight = (outward if outer else 1.0 - outward) * (down if lower else 1.0 - down)
+            shape += weight * _between(t.directed_shapes, index + lower * SIDE, across)
+        average = _between(t.directed_rates, b.node + d * all_nodes, b.fraction)
+        earlier = b.directed_rate if d else b.time * 0.0
+        rate = minimum(average * shape, maximum(t.ceiling - b.rate - earlier, 0.0))
+        b.directed_rate = earlier + rate
+        b.excess = (b.excess if d else b.time * 0.0) + (average * shape - rate)
+        b.shortfall = (b.shortfall if d else b.time * 0.0) + (average - rate)
+        node = bits_of(v.band) * t.directed + (all_nodes + d)
+        b.directed_node = where(uniform(b) * b.directed_rate <= rate, node, b.directed_node)
+
+
+@inlined
+def audit(b: Block, t: Tables) -> None:
+    """Count overflows, raise Γ, and keep the drift estimator true to what is really simulated.
+
+    τ is solved for the tables' rates. Where less scattering than that takes place, the part of the
+    velocity that is not relaxed is added to h, with the candidate's weight 1/Γ.
+    """
+    lower_excess, lower_shortfall, upper_excess, upper_shortfall = gather_four(t.audit, b.node * 2)
+    excess = lower_excess + b.fraction * (upper_excess - lower_excess)
+    shortfall = lower_shortfall + b.fraction * (upper_shortfall - lower_shortfall)
+    rate, weight = b.rate, 1.0 / b.gamma
+    if t.directed:
+        rate, excess, shortfall = rate + b.directed_rate, excess + b.excess, shortfall + b.shortfall
+    inverse_inertia = 1.0 / (1.0 + 2.0 * valley_of(t.valleys, b.valley).alpha * b.energy)
+    relaxed = inverse_inertia - shortfall * b.lifetime
+    if t.raising:
+        excess = maximum(rate - b.gamma, 0.0)
+        relaxed = where(excess > 0.0, relaxed * b.gamma / rate, relaxed)
+        b.raised = where(excess > 0.0, rate, b.raised)
+        b.gamma = maximum(b.gamma, rate)
+    b.lifetime += (inverse_inertia - relaxed) * weight
+    b.overflows += one_if((excess > 0.0) & (b.gamma < math.inf))
+    b.lost += excess * weight

@@ -1,0 +1,154 @@
+"""Draw a free flight, and fly it."""
+
+import math
+
+from ssmc.engines.valleys.kernel.functions import TINY, log, uniform
+from ssmc.engines.valleys.kernel.lanes import Block
+from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, MANTISSA, Tables, Valley
+from ssmc.engines.valleys.kernel.lookup import gather_four, valley_of
+from ssmc.engines.vectors.jit import inlined
+from ssmc.engines.vectors.simd import (
+    Floats,
+    Ints,
+    bits_of,
+    maximum,
+    minimum,
+    sqrt,
+    to_float,
+    truncate,
+    where,
+)
+
+Vector = tuple[Floats, Floats, Floats]
+
+
+@inlined
+def grid_position(t: Tables, momentum_squared: Floats) -> Ints:
+    """The cell in the leading bits, and the way through it in the others."""
+    return bits_of(minimum(momentum_squared + t.grid_offset, t.grid_top)) - t.grid_origin
+
+
+@inlined
+def split(position: Ints, shift: Ints) -> tuple[Ints, Floats]:
+    return position >> shift, to_float((position << (32 - shift)) >> 1) * 2.0**-31
+
+
+@inlined
+def to_lab(v: Valley, q0: Floats, q1: Floats, q2: Floats) -> Vector:
+    return v.a00 * q0, v.a10 * q0 + v.a11 * q1, v.a20 * q0 + v.a21 * q1 + v.a22 * q2
+
+
+@inlined
+def aim(b: Block, t: Tables) -> None:
+    """Where the flight's bound and rates are in the tables, and how deep it goes."""
+    position = grid_position(t, b.momentum * b.momentum)
+    cosine = maximum(minimum(b.p0 / b.momentum, 0.999), -1.0)
+    heading = truncate(cosine * (HEADINGS / 2) + HEADINGS / 2)
+    cell = (position >> (MANTISSA - BOUND_BITS)) * HEADINGS + heading
+    v = valley_of(t.valleys, b.valley)
+    b.bound = bits_of(v.first_bound) + cell * 4
+    cell, b.fraction = split(position, t.grid_shift)
+    b.node = bits_of(v.first_node) + cell
+    b.depth = log(uniform(b)) * -2.0
+
+
+@inlined
+def draw(b: Block, t: Tables) -> None:
+    """The time to the next candidate, under a bound Γ + slope·t that holds up to a horizon."""
+    gamma, slope, horizon, _ = gather_four(t.bounds, b.bound)
+    gamma = maximum(gamma, b.raised)
+    final_gamma = sqrt(maximum(gamma * gamma + slope * b.depth, 0.0))
+    time, limit = b.depth / (gamma + final_gamma), minimum(horizon, b.time_left)
+    b.gamma = where(time < limit, final_gamma, math.inf)
+    b.time = minimum(time, limit)
+    b.time_left -= b.time
+
+
+@inlined
+def depart(b: Block, t: Tables) -> None:
+    """h = v τ at the flight's start, and so the jump that the last collision gave it."""
+    v = valley_of(t.valleys, b.valley)
+    _, lower, _, upper = gather_four(t.rates, b.node * 2)
+    scale = 1.0 / ((lower + b.fraction * (upper - lower)) * (1.0 + 2.0 * v.alpha * b.energy))
+    h0, h1, h2 = to_lab(v, b.p0 * scale, b.p1 * scale, b.p2 * scale)
+    jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
+    b.jumps0 += jump0 * jump0
+    b.jumps1 += jump1 * jump1
+    b.jumps2 += jump2 * jump2
+    b.h0, b.h1, b.h2 = h0, h1, h2
+
+
+@inlined
+def _land(b: Block, v: Valley, path: Vector, mean_energy: Floats, energy: Floats) -> None:
+    """Tally a flight; `path` is ∫ p/(1 + 2αε) dt."""
+    x0, x1, x2 = to_lab(v, path[0], path[1], path[2])
+    b.x0 += x0
+    b.x1 += x1
+    b.x2 += x2
+    b.energy_time += mean_energy * b.time
+    b.peak_energy = maximum(b.peak_energy, maximum(b.energy, energy))
+    b.energy = maximum(energy, TINY)
+    b.beyond += where(energy > v.top_energy, b.time, 0.0)
+
+
+@inlined
+def fly_straight(b: Block, t: Tables) -> None:
+    """Displacement and mean energy in closed form, arranged so that nothing cancels."""
+    v = valley_of(t.valleys, b.valley)
+    push = v.force * b.time
+    middle = b.p0 + 0.5 * push
+    growth = 2.0 * middle * push  # of p²
+    inertia = 1.0 + 2.0 * v.alpha * b.energy
+    mean = 2.0 / (inertia + sqrt(maximum(inertia * inertia + 4.0 * v.alpha * growth, 1.0)))
+    gain = growth * mean
+    # ∫ dt/(1 + 2αε) = time · mean · atanh(z)/z, and horizons keep z below 0.4.
+    reach = push * push * mean * mean
+    z2 = v.alpha * reach
+    series = 1 / 3 + z2 * (1 / 5 + z2 * (1 / 7 + z2 * (1 / 9 + z2 * (1 / 11))))
+    along = b.time * mean
+    across = along + along * z2 * series
+    transverse = 1.0 + 4.0 * v.alpha * (b.p1 * b.p1 + b.p2 * b.p2)
+    sag = 0.25 * mean * (v.alpha * gain * gain - push * push + transverse * reach * series)
+    path = (along * middle, across * b.p1, across * b.p2)
+    _land(b, v, path, b.energy + 0.5 * gain + sag, b.energy + gain)
+    b.p0 += push
+
+
+@inlined
+def _motion(v: Valley, p0: Floats, p1: Floats, p2: Floats) -> tuple[Vector, Vector, Floats]:
+    """dp/dt, p/(1 + 2αε), and ε."""
+    square = p0 * p0 + p1 * p1 + p2 * p2
+    inertia = sqrt(1.0 + 4.0 * v.alpha * square)
+    inverse = 1.0 / inertia
+    u0, u1, u2 = p0 * inverse, p1 * inverse, p2 * inverse
+    force = (
+        v.cyclotron * (u1 * v.axis2 - u2 * v.axis1) + v.force,
+        v.cyclotron * (u2 * v.axis0 - u0 * v.axis2),
+        v.cyclotron * (u0 * v.axis1 - u1 * v.axis0),
+    )
+    return force, (u0, u1, u2), 2.0 * square / (1.0 + inertia)
+
+
+@inlined
+def _advanced(q: Vector, rate: Vector, time: Floats) -> Vector:
+    return q[0] + rate[0] * time, q[1] + rate[1] * time, q[2] + rate[2] * time
+
+
+@inlined
+def fly_curved(b: Block, t: Tables) -> None:
+    """One Runge-Kutta step in a magnetic field; horizons keep the turn below 0.25 rad."""
+    v = valley_of(t.valleys, b.valley)
+    start = probe = end = (b.p0, b.p1, b.p2)
+    mean_energy = b.time * 0.0
+    path = (mean_energy, mean_energy, mean_energy)
+    for weight, ahead in ((1 / 6, 0.5), (1 / 3, 0.5), (1 / 3, 1.0), (1 / 6, 0.0)):
+        force, velocity, energy = _motion(v, probe[0], probe[1], probe[2])
+        end = _advanced(end, force, b.time * weight)
+        path = _advanced(path, velocity, b.time * weight)
+        mean_energy += energy * weight
+        probe = _advanced(start, force, b.time * ahead)
+    # The energy comes from the electric field's work, so the integrator cannot drain it.
+    _land(b, v, path, mean_energy, b.energy + 2.0 * v.force * path[0])
+    square = maximum(end[0] * end[0] + end[1] * end[1] + end[2] * end[2], TINY)
+    scale = sqrt(b.energy * (1.0 + v.alpha * b.energy) / square)
+    b.p0, b.p1, b.p2 = end[0] * scale, end[1] * scale, end[2] * scale

@@ -1,0 +1,138 @@
+"""Table look-ups for 16 lanes at once. Indices are not checked: callers clamp them."""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from ssmc.engines.valleys.kernel.layout import FEW_VALLEYS, Valley
+from ssmc.engines.vectors.jit import intrinsic
+from ssmc.engines.vectors.simd import FLOATS, I32, INTS, WIDTH, call, indices
+
+
+def _scalars(builder: Any, vector: Any) -> list[Any]:
+    """The lanes, by way of memory: loads are cheaper than extracting from a register."""
+    spill = cgutils.alloca_once(builder, vector.type)
+    builder.store(vector, spill)
+    first = builder.bitcast(spill, I32.as_pointer())
+    # Empty assembly that might change the spill keeps LLVM from undoing this.
+    barrier = ir.FunctionType(ir.VoidType(), [first.type])
+    builder.asm(barrier, "", "r,~{memory}", [first], True)
+    lanes = [builder.load(builder.gep(first, [I32(i)])) for i in range(WIDTH)]
+    return [builder.zext(lane, ir.IntType(64)) for lane in lanes]
+
+
+def _load(builder: Any, data: Any, offset: Any, length: int) -> Any:
+    kind = ir.VectorType(ir.FloatType(), length)
+    return builder.load(builder.bitcast(builder.gep(data, [offset]), kind.as_pointer()), align=4)
+
+
+def _join(builder: Any, parts: list[Any]) -> Any:
+    while len(parts) > 1:
+        both = indices(range(2 * parts[0].type.count))
+        parts = [builder.shuffle_vector(*parts[i : i + 2], both) for i in range(0, len(parts), 2)]
+    return parts[0]
+
+
+def _single(builder: Any, data: Any, lanes: list[Any], kind: ir.VectorType) -> Any:
+    result = ir.Constant(kind, ir.Undefined)
+    for position, lane in enumerate(lanes):
+        value = builder.load(builder.gep(data, [lane]))
+        result = builder.insert_element(result, value, I32(position))
+    return result
+
+
+@intrinsic
+def gather(_: Any, table: Any, index: Any) -> Any:
+    """table[index], of a flat float32 or uint32 array."""
+    kind = FLOATS if table.dtype == types.float32 else INTS
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(table)(context, builder, arguments[0]).data
+        return _single(builder, data, _scalars(builder, arguments[1]), kind.llvm)
+
+    return kind(table, index), emit
+
+
+@intrinsic
+def scatter_add(_: Any, table: Any, index: Any, amount: Any) -> Any:
+    """table.flat[index] += amount, lane by lane: an integer, or `Floats` into float64."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(table)(context, builder, arguments[0]).data
+        for position, lane in enumerate(_scalars(builder, arguments[1])):
+            total = builder.load(address := builder.gep(data, [lane]))
+            if amount == FLOATS:
+                term = builder.extract_element(arguments[2], I32(position))
+                builder.store(builder.fadd(total, builder.fpext(term, total.type)), address)
+            else:
+                term = context.cast(builder, arguments[2], amount, table.dtype)
+                builder.store(builder.add(total, term), address)
+
+    return types.void(table, index, amount), emit
+
+
+@intrinsic
+def gather_four(_: Any, table: Any, index: Any) -> Any:
+    """table[index], ..., table[index + 3]: a load a lane and a transposition, for four gathers."""
+    result = types.UniTuple(FLOATS, 4)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(table)(context, builder, arguments[0]).data
+        rows = [_load(builder, data, lane, 4) for lane in _scalars(builder, arguments[1])]
+
+        def mix(left: Any, right: Any, pattern: tuple[int, ...]) -> Any:
+            # The same shuffle within each 128 bits, which is the cheap kind.
+            order = (start + i % 4 + i // 4 * WIDTH for start in (0, 4, 8, 12) for i in pattern)
+            return builder.shuffle_vector(left, right, indices(order))
+
+        a, b, c, d = (_join(builder, rows[i::4]) for i in range(4))
+        halves = [(mix(a, b, half), mix(c, d, half)) for half in ((0, 4, 1, 5), (2, 6, 3, 7))]
+        columns = [mix(*half, pair) for half in halves for pair in ((0, 1, 4, 5), (2, 3, 6, 7))]
+        return context.make_tuple(builder, result, columns)
+
+    return result(table, index), emit
+
+
+def _permute(builder: Any, features: str, row: Any, index: Any) -> Any:
+    """row[index], for indices below 8, within a register."""
+    if "+avx512f" in features:
+        return call(builder, "llvm.x86.avx512.permvar.sf.512", row.type, row, index)
+    row = builder.shuffle_vector(row, row, indices(range(FEW_VALLEYS)))
+    if "+avx2" in features:
+        halves = [builder.shuffle_vector(index, index, indices(range(i, i + 8))) for i in (0, 8)]
+        return _join(
+            builder, [call(builder, "llvm.x86.avx2.permps", row.type, row, h) for h in halves]
+        )
+    result = ir.Constant(FLOATS.llvm, ir.Undefined)
+    for lane in map(I32, range(WIDTH)):
+        value = builder.extract_element(row, builder.extract_element(index, lane))
+        result = builder.insert_element(result, value, lane)
+    return result
+
+
+@intrinsic
+def valley_of(_: Any, table: Any, index: Any) -> Any:
+    """The constants of each lane's valley. LLVM drops those that the caller does not use."""
+    result = types.NamedUniTuple(FLOATS, len(Valley._fields), Valley)
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        array, valley = context.make_array(table)(context, builder, arguments[0]), arguments[1]
+        count = builder.extract_value(array.shape, 1)
+        slots = [cgutils.alloca_once(builder, FLOATS.llvm) for _ in Valley._fields]
+        few = builder.icmp_signed("==", count, count.type(WIDTH))
+        with builder.if_else(few, likely=True) as (in_registers, in_memory):
+            with in_registers:
+                features = context.codegen().magic_tuple()[2]
+                for i, slot in enumerate(slots):
+                    row = _load(builder, array.data, I32(i * WIDTH), WIDTH)
+                    builder.store(_permute(builder, features, row, valley), slot)
+            with in_memory:
+                lanes = [builder.extract_element(valley, I32(i)) for i in range(WIDTH)]
+                for i, slot in enumerate(slots):
+                    row = builder.gep(array.data, [builder.mul(count, count.type(i))])
+                    builder.store(_single(builder, row, lanes, FLOATS.llvm), slot)
+        return context.make_tuple(builder, result, [builder.load(slot) for slot in slots])
+
+    return result(table, index), emit

@@ -1,0 +1,1 @@
+"""Vector types and compilation, for every engine's kernel."""

@@ -1,0 +1,1 @@
+"""From the journal to results, verdicts, warnings and the store. On the driver."""

@@ -1,0 +1,187 @@
+"""What one finished run says, as named values."""
+
+from typing import Any
+
+import numpy as np
+
+from ssmc.batches.moments import Moments, Sums
+from ssmc.batches.run import Plan
+from ssmc.engines.valleys.kernel.layout import HISTOGRAM_BINS
+from ssmc.engines.valleys.tables.grid import HISTOGRAM_EDGES
+from ssmc.physics.constants import Array
+from ssmc.physics.material import Material
+from ssmc.physics.point import Point
+from ssmc.statistics.estimates import (
+    BEYOND,
+    LOST,
+    OVERFLOWS,
+    REFLECTED,
+    SELF_SCATTERINGS,
+    disagreement,
+)
+from ssmc.statistics.hall import TENSOR
+from ssmc.statistics.linear import UNDEFINED
+from ssmc.statistics.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
+from ssmc.statistics.verdict import UNDECIDED
+from ssmc.study.settings import PRECISION_QUANTITIES
+from ssmc.sweep.exact_run import ExactRun
+from ssmc.sweep.gamma_run import GammaRun
+from ssmc.sweep.run_progress import RunProgress
+
+Values = dict[str, Any]
+
+
+def with_errors(pairs: dict[str, Any]) -> Values:
+    return {
+        name + suffix: part
+        for name, pair in pairs.items()
+        for suffix, part in zip(("", "_stderr"), pair, strict=True)
+    }
+
+
+def band_shares(sums: Sums) -> Array:
+    """The share of the time in each (band, energy bin)."""
+    shares = sums["histogram"].shares()[0].reshape(-1, HISTOGRAM_BINS)
+    return shares[1:] if len(shares) > 1 else shares
+
+
+def _beyond_model(material: Material, sums: Sums) -> float:
+    total = 0.0
+    for band, shares in zip(material.valleys.values(), band_shares(sums), strict=True):
+        if limit := material.valid_energy or (band.nonparabolicity and 1 / band.nonparabolicity):
+            above = np.clip((HISTOGRAM_EDGES[1:] - limit) / np.diff(HISTOGRAM_EDGES), 0, 1)
+            total += float((shares * above).sum())
+    return total
+
+
+def _shortfall(progress: ExactRun, sums: Sums) -> str:
+    short, settings = progress.shortfall, progress.run.settings
+    if settings.trajectories or (short.factor <= 1 and sums.trajectories >= LEAST_TRAJECTORIES):
+        return ""
+    factor = max(short.factor, LEAST_TRAJECTORIES / sums.trajectories)
+    state = f"{sums.trajectories} trajectories are too few to trust their errors"
+    if short.factor > 1:
+        state = f"{short.quantity} is known to {short.reached:.3%}, not {100 * short.target:g}%"
+    return (
+        f"the budget ran out: {state}; that needs {factor:.3g} times the work, "
+        f"or `budget: {1.2 * factor * sums.steps:.1e}`"
+    )
+
+
+def _indecision(progress: GammaRun) -> str:
+    if progress.status != UNDECIDED or progress.run.settings.trajectories:
+        return ""
+    if progress.is_spent:
+        return "the budget ran out before the verdict was decided"
+    return (
+        "there is nothing to compare with" if progress.finished else "the search had no need of it"
+    )
+
+
+def _undefined(point: Point, plan: Plan) -> str:
+    """Why quantities that were asked for are NaN."""
+    if not point.field and not plan.has_response:
+        missing = "mobility tensor or Hall effect" if plan.is_thermal else "mobility"
+        return f"these rates give no {missing} at zero field; use a weak field instead"
+    if any(point.magnetic_field) and not point.has_hall_effect:
+        return "there is no Hall effect, since B lies along the field"
+    if point.has_hall_effect and not plan.has_hall_factor:
+        return (
+            "the crystal is anisotropic across B, so one direction of the field gives no Hall "
+            "factor; `field: 0` does"
+        )
+    return ""
+
+
+def run_values(progress: ExactRun | GammaRun) -> Values:
+    run, plan, sums = progress.run, progress.plan, progress.sums
+    assert plan and sums
+    found = dict(progress.milestones[-1].estimates)
+    vector = np.array([found.pop(f"drift_{axis}") for axis in "xyz"]).T
+    events, diagnostics = sums["events"], sums["diagnostics"].mean
+    real, candidates = events.mean[0], events.mean[0] + diagnostics[SELF_SCATTERINGS]
+    unsteady = unsteadiness(run, plan, sums)
+    if isinstance(progress, ExactRun):
+        reason, short = unsteady or _shortfall(progress, sums), progress.shortfall
+    else:
+        reason, short = unsteady or _indecision(progress), shortfall(run, found)
+    tensor = np.array([found.pop(name, UNDEFINED) for name in TENSOR]).T.reshape(2, 3, 3)
+    pairs = {
+        **found,
+        "drift_vector": vector,
+        **({} if run.point.field else {"mobility_tensor": tensor}),
+        "valley_occupancy": sums["occupancy"].shares(),
+        "mechanism_fraction": events.shares(),
+    }
+    values = with_errors(pairs) | {
+        "mechanism_events": np.rint(events.mean[1:] * events.count).astype(np.int64),
+        "real_events": round(real * events.count),
+        "self_scattering_fraction": diagnostics[SELF_SCATTERINGS] / candidates,
+        "cpu_seconds": sums.cpu_seconds + plan.cpu_seconds + progress.abandoned_seconds,
+        "steps": round(progress.steps_done),
+        "trajectories": sums.trajectories,
+        "duration": plan.duration,
+        "burn_in": plan.burn_in,
+        "relaxation_time": plan.relaxation_time,
+        "converged": not reason,
+        "steady": not unsteady,
+        "reason": reason,
+        "undefined": _undefined(run.point, plan),
+        "limiting_quantity": short.quantity,
+        "work_needed": short.factor if run.settings.precision else np.nan,
+        "stationarity_score": trend(sums)[0],
+        "estimator_disagreement": disagreement(run.point, plan, sums),
+        "overflow_fraction": diagnostics[OVERFLOWS] / candidates,
+        "beyond_table_fraction": diagnostics[BEYOND],
+        "beyond_model_fraction": _beyond_model(run.point.material, sums),
+        "below_threshold_fraction": diagnostics[REFLECTED] / real,
+        "peak_energy": sums.peak_energy,
+        "peak_rate": sums.peak_rate,
+        "table_misfit": plan.misfit,
+    }
+    if run.settings.gamma_runs:
+        mobility = found["mobility"]
+        values["variance_cost"] = (
+            sums.cpu_seconds * (mobility.stderr / np.float64(mobility.value)) ** 2
+        )
+    if run.gamma:
+        lost = diagnostics[LOST] / (diagnostics[LOST] + real)
+        values |= {"gamma_rate": run.gamma, "lost_share": lost}
+    return values
+
+
+def distribution_values(sums: Sums) -> Values:
+    widths = np.diff(HISTOGRAM_EDGES)
+    shares = np.array(sums["histogram"].shares()).reshape(2, -1, HISTOGRAM_BINS) / widths
+    pairs = {"energy_distribution": shares[:, 0]}
+    if shares.shape[1] > 1:
+        pairs["band_distribution"] = shares[:, 1:]
+    return with_errors(pairs)
+
+
+def convergence_values(progress: RunProgress) -> Values:
+    milestones = progress.milestones
+    running = {q: np.array([m.estimates[q] for m in milestones]).T for q in PRECISION_QUANTITIES}
+    effort = {
+        name: np.array([getattr(m, name) for m in milestones], float)
+        for name in ("trajectories", "steps", "cpu_seconds")
+    }
+    return with_errors(running) | effort
+
+
+def state_values(moments: Moments, times: int) -> Values:
+    """Ensemble means against time, from the columns of `ssmc.batches.batch.states`."""
+    both = np.array([moments.mean, moments.stderr]).reshape(2, times, -1)
+    return with_errors(
+        {"velocity": both[..., 0], "mean_energy": both[..., 1], "valley_occupancy": both[..., 2:]}
+    )
+
+
+def flight_values(flights: Values) -> Values:
+    """From the fields of `ssmc.batches.flights.Flights`."""
+    renamed = ("trajectory", "mechanism", "valley", "energy")
+    return {
+        f"flight_{name}" if name in renamed else name: value
+        for name, value in flights.items()
+        if name != "mechanisms"
+    }

@@ -1,0 +1,133 @@
+"""The results as a table with a row a point: for spreadsheets, and for the terminal."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ssmc.results.catalogue import COEFFICIENTS
+from ssmc.results.notation import Cells, measured_cells, number_cells
+
+MEASURED = (
+    *COEFFICIENTS,
+    "hall_velocity",
+    "hall_mobility",
+    "hall_factor",
+    "valley_occupancy",
+)
+FACTS = (
+    "self_scattering_fraction",
+    "real_events",
+    "trajectories",
+    "cpu_seconds",
+    "converged",
+    "reason",
+)
+# name: heading, the field's usual unit, and the factor to it from the store's
+USUAL = {
+    "field": ("field", "V/cm", 1e-2),
+    "doping": ("doping", "cm⁻³", 1e-6),
+    "temperature": ("T", "K", 1),
+    "magnetic_field": ("B", "T", 1),
+    "drift_velocity": ("drift", "cm/s", 1e2),
+    "mobility": ("mobility", "cm²/Vs", 1e4),
+    "hall_factor": ("Hall factor", "", 1),
+    "mean_energy": ("energy", "meV", 1e3),
+    "diffusion_longitudinal": ("D∥", "cm²/s", 1e4),
+}
+# How our own sentences are spelled in the file
+_ASCII = str.maketrans(
+    {"Γ": "Gamma", "×": "x", "±": "+/-", "≥": ">=", "≤": "<=", "∥": "||", "√": "sqrt", "µ": "u"}
+    | dict(zip("−–“”’", '--""\'', strict=True))
+)
+_SUPERSCRIPTS = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "-0123456789")
+
+
+def _axes(tree: Any) -> list[str]:
+    return [str(dim) for dim in tree["converged"].dims]
+
+
+def _axis_column(tree: Any, name: str) -> np.ndarray:
+    spread = tree[name].broadcast_like(tree["converged"]).transpose(*_axes(tree))
+    return np.ravel(spread)
+
+
+def _as_text(value: Any) -> Any:
+    """A spreadsheet would run text that starts like a formula."""
+    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{value}" if is_formula else value
+
+
+def _spelled(sentence: str) -> str:
+    sentence = re.sub("[⁻⁰¹²³⁴-⁹]+", lambda m: f"^{m[0].translate(_SUPERSCRIPTS)}", sentence)
+    return sentence.translate(_ASCII)
+
+
+def write_summary(tree: xr.DataTree, path: Path) -> None:
+    """In the store's units, which the header names."""
+    points, columns = tree["converged"].size, {}
+
+    def heading(array: Any, label: str = "") -> str:
+        units = array.attrs["units"]
+        return f"{array.name}{label and ' ' + label}{f' ({units})' * (units != '1')}"
+
+    for axis in _axes(tree):
+        columns[heading(tree[axis])] = _axis_column(tree, axis).tolist()
+    names = [*(name + suffix for name in MEASURED for suffix in ("", "_stderr")), *FACTS]
+    arrays: list[Any] = [tree[name] for name in names if name in tree.data_vars]
+    if "gamma" in tree.children:
+        runs = tree.children["gamma"].dataset
+        arrays += [runs[n] for n in ("safe_gamma", "verdict", "unsafe_gamma") if n in runs]
+    if "undefined" in tree.data_vars and (tree.dataset["undefined"] != "").any():
+        arrays.append(tree["undefined"])
+    for array in arrays:
+        own = array.dims[len(_axes(tree)) :]
+        labels = array[own[0]].values if own else [""]
+        for label, column in zip(labels, array.values.reshape(points, -1).T, strict=True):
+            cells = [_spelled(c) if isinstance(c, str) else c for c in column.tolist()]
+            columns[heading(array, label)] = cells
+    table, rows = io.StringIO(), zip(*columns.values(), strict=True)
+    csv.writer(table).writerows([map(_as_text, row) for row in (columns, *rows)])
+    # Excel needs a byte-order mark to read more than ASCII, but Python's `csv` would take the mark
+    # for part of the first heading. So there is one only if the study's own names need it.
+    text = table.getvalue()
+    Path(path).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+
+
+def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[str]]]:
+    """Headings and the first rows, in the field's usual units. Constant axes are left out."""
+    columns: dict[str, list[str]] = {}
+
+    def add(name: str, unit: str, cells: Cells) -> None:
+        unit = cells.unit("" if unit == "1" else unit)
+        columns[f"{name} ({unit})" if unit else name] = cells.texts
+
+    def rows(name: str) -> np.ndarray:
+        return np.ravel(tree.dataset[name])[:limit]
+
+    for axis in _axes(tree):
+        if tree[axis].size > 1 or axis == "field":
+            heading, unit, scale = USUAL.get(axis, (axis, tree[axis].attrs["units"], 1))
+            values = _axis_column(tree, axis)[:limit]
+            if values.dtype.kind in "fi":
+                add(heading, unit, number_cells(values * scale, given=True))
+            else:
+                add(heading, "", Cells(values.tolist()))
+    driven = _axis_column(tree, "field")[:limit] != 0
+    for name, (heading, unit, scale) in USUAL.items():
+        if name in tree.data_vars and (name != "drift_velocity" or driven.any()):
+            value, error = rows(name) * scale, rows(f"{name}_stderr") * scale
+            if name == "drift_velocity":  # at zero field it is noise about zero
+                value = np.where(driven, value, np.nan)
+            add(heading, unit, measured_cells(value, error, rows("steady")))
+    if "gamma" in tree.children:
+        safe = tree.children["gamma"].dataset["safe_gamma"]
+        for i, policy in enumerate(safe["gamma_policy"].values):
+            heading = f"safe Γ{f', {policy}' * (safe.shape[-1] > 1)}"
+            add(heading, "s⁻¹", number_cells(safe.values[..., i].ravel()[:limit], 2))
+    columns["converged"] = ["yes" if converged else "NO" for converged in rows("converged")]
+    return list(columns), [list(row) for row in zip(*columns.values(), strict=True)]

@@ -1,7 +1,0 @@
-"""A hash of the code that decides a batch's bits. Work done by other code is never reused."""
-
-from ssmc.kernel.source import source_hash
-
-
-def kernel_version() -> str:
-    return source_hash("physics", "kernel", "tables", "sampling")

@@ -1,0 +1,1 @@
+"""From sums to estimates, errors and verdicts; when to stop. Pure functions."""

@@ -1,0 +1,84 @@
+"""Whether a run is steady and precise enough. It depends on the merged sums alone."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from ssmc.batches.moments import Sums
+from ssmc.batches.run import Plan, Run
+from ssmc.statistics.estimates import BEYOND, ESCAPED
+from ssmc.statistics.linear import Estimate
+
+# Fewer trajectories give errors so noisy that stopping on them would favour the small ones.
+LEAST_TRAJECTORIES = 256
+ALARM = 5.0  # standard errors: a false alarm in about a million tests
+MOST_BEYOND = 1e-6  # the share of the time that a converged run may spend past the tables' end
+
+
+def student_level(normal: float, trajectories: int) -> float:
+    """A normal quantile, widened as Student's t is for few trajectories (Wallace's formula)."""
+    freedom = max(trajectories - 1, 2)
+    return float(np.sqrt(freedom * np.expm1(normal**2 * (freedom - 1.5) / (freedom - 1) ** 2)))
+
+
+def alarm_level(trajectories: int) -> float:
+    return student_level(ALARM, trajectories)
+
+
+def trend(sums: Sums) -> tuple[float, str]:
+    """The largest change from the first half of the kept time to the second, in standard errors."""
+    moments = sums["trend"]
+    scores = np.abs(moments.mean) / np.where(moments.stderr > 0, moments.stderr, np.inf)
+    worst = min(int(scores.argmax()), 2)
+    return float(scores.max()), ("mean energy", "drift velocity", "valley population")[worst]
+
+
+def is_drifting(sums: Sums) -> bool:
+    return trend(sums)[0] > alarm_level(sums.trajectories)
+
+
+def runaway_reason(energy: float) -> str:
+    return f"runaway: carriers stay above {energy:.2g} eV, where Γ cuts off their cooling"
+
+
+def unsteadiness(run: Run, plan: Plan, sums: Sums) -> str:
+    """What shows that the kept time is no steady state of the given rates; empty if nothing."""
+    if plan.problem:
+        return plan.problem
+    if sums["diagnostics"].mean[ESCAPED]:
+        return runaway_reason(plan.runaway_energy)
+    if (beyond := sums["diagnostics"].mean[BEYOND]) > MOST_BEYOND:
+        material = run.point.material
+        top = material.top_energy()
+        cause = "runaway: " if top == material.max_energy else ""
+        return (
+            f"{cause}carriers spend {beyond:.2g} of the time past {top:g} eV, where the rates end"
+        )
+    if is_drifting(sums):
+        score, name = trend(sums)
+        return f"not stationary: the {name} still changes, by {score:.0f} standard errors"
+    return ""
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """The quantity that is farthest from its target."""
+
+    quantity: str = ""
+    reached: float = 0.0
+    target: float = 1.0
+
+    @property
+    def factor(self) -> float:
+        """The work needed in all, over the work done."""
+        return (self.reached / self.target) ** 2
+
+
+def shortfall(run: Run, estimates: Mapping[str, Estimate]) -> Shortfall:
+    found = [Shortfall()]
+    for quantity, target in run.settings.precision.items():
+        value, stderr = estimates[quantity]
+        if value and np.isfinite(stderr) and (run.point.field or quantity != "drift_velocity"):
+            found.append(Shortfall(quantity, stderr / abs(value), target))
+    return max(found, key=lambda one: one.factor)

@@ -1,0 +1,76 @@
+"""A point's exact run: it stops at its precision, unless a comparison with a Γ needs more."""
+
+from dataclasses import replace
+
+from ssmc.batches.moments import Sums
+from ssmc.batches.run import Plan, Run
+from ssmc.statistics.estimates import is_steady
+from ssmc.statistics.stopping import (
+    LEAST_TRAJECTORIES,
+    Shortfall,
+    is_drifting,
+    shortfall,
+    unsteadiness,
+)
+from ssmc.sweep.run_progress import Fetch, Milestone, RunProgress
+
+STRETCH, MOST_STRETCH = 4, 16
+
+
+class ExactRun(RunProgress):
+    def __init__(self, run: Run, fetch: Fetch) -> None:
+        super().__init__(run, fetch)
+        self.shortfall = Shortfall()
+        self.first_look: tuple[Plan, float, float] | None = None  # with the mean and peak rates
+        self.result: Milestone | None = None  # where the run stops of its own accord
+        self.steady = False  # at that point
+        self._asked = 0  # trajectories, by comparisons
+
+    def _stored_reference(self, trajectories: int) -> Milestone | None:
+        if not self.result or self.result.trajectories >= trajectories or not self.steady:
+            return self.result
+        enough = (m for m in self.milestones if m.lasting and m.trajectories >= trajectories)
+        return next(enough, self.milestones[-1] if self.is_spent else None)
+
+    def reference(self, trajectories: int) -> Milestone | None:
+        """The run after about so many trajectories, whatever others have asked. None if not yet."""
+        self._asked = max(self._asked, trajectories)
+        self.update()
+        return self._stored_reference(trajectories)
+
+    @property
+    def wants_batches(self) -> bool:
+        return self._stored_reference(self._asked) is None
+
+    def _judge(self, plan: Plan, sums: Sums) -> None:
+        run, found = self.run, self.milestones[-1].estimates
+        short = shortfall(run, found)
+        if self.result:
+            self.shortfall = min(short, self.shortfall, key=lambda one: one.factor)
+            return
+        self.shortfall, enough = short, sums.trajectories >= LEAST_TRAJECTORIES
+        hopeless = not is_steady(plan, sums) or (not plan.problem and is_drifting(sums))
+        done = enough and not run.settings.trajectories and (short.factor <= 1 or hopeless)
+        if not self.first_look and (enough or self.is_spent):
+            mean_rate = found["scattering_rate"].value or plan.real_rate  # if nothing scattered
+            self.first_look = plan, mean_rate, sums.peak_rate
+        if not (done or self.is_spent):
+            return
+        if self._deserves_longer_burn_in(plan, sums):
+            self.abandoned_steps += plan.steps + sums.steps
+            self.abandoned_seconds += plan.cpu_seconds + sums.cpu_seconds
+            self._begin(replace(run, stretch=run.stretch * STRETCH))
+        else:
+            self.result, self.steady = self.milestones[-1], not unsteadiness(run, plan, sums)
+
+    def _deserves_longer_burn_in(self, plan: Plan, sums: Sums) -> bool:
+        """The pilot can miss a slow and faint mode."""
+        run = self.run
+        automatic = run.settings.burn_in is None and run.stretch < MOST_STRETCH
+        affordable = run.settings.trajectories or not self.is_spent
+        steady = not plan.problem and is_steady(plan, sums)
+        return bool(automatic and affordable and steady and is_drifting(sums))
+
+    def _wanted_trajectories(self, plan: Plan) -> float:
+        factor = self.shortfall.factor if self.sums and is_steady(plan, self.sums) else 0
+        return max(self.trajectories * factor, LEAST_TRAJECTORIES, self._asked)

@@ -1,0 +1,148 @@
+"""One run's progress: fold its batches in their order, for as long as more are wanted."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import count
+
+from ssmc.batches.entries import unpack
+from ssmc.batches.moments import Sums
+from ssmc.batches.run import JOB_STEPS, SMALLEST_BATCH, Plan, Run, batches
+from ssmc.batches.tasks import Job, Task
+from ssmc.statistics.estimates import estimates
+from ssmc.statistics.linear import Estimate
+from ssmc.study.settings import Settings
+
+Fetch = Callable[[str], bytes | None]
+
+SPACING = 1.4  # at least, between the trajectories of one lasting milestone and the next
+GUESSED_STEPS = 5e6  # of a run whose pilot is not back yet
+
+
+@dataclass(frozen=True)
+class Milestone:
+    trajectories: int
+    steps: int
+    cpu_seconds: float
+    estimates: dict[str, Estimate]
+    lasting: bool  # else it is dropped when the run goes on
+
+
+class RunProgress(ABC):
+    """What is folded depends on the checkpoints' contents alone, not on when they arrived."""
+
+    def __init__(self, run: Run, fetch: Fetch) -> None:
+        self._fetch = fetch
+        self.abandoned_steps, self.abandoned_seconds = 0, 0.0
+        self._begin(run)
+
+    def _begin(self, run: Run) -> None:
+        self.run = run
+        self.plan: Plan | None = None
+        self.sums: Sums | None = None
+        self.milestones: list[Milestone] = []  # the last is always the present
+        self._opened = False
+        self._folded = self._handed_out = 0
+        self._batches: list[range] = []
+        self._schedule: Iterator[range] = iter(())
+
+    @property
+    @abstractmethod
+    def wants_batches(self) -> bool:
+        """Whether the next batch is needed."""
+
+    @abstractmethod
+    def _judge(self, plan: Plan, sums: Sums) -> None:
+        """Called after each batch."""
+
+    @abstractmethod
+    def _wanted_trajectories(self, plan: Plan) -> float:
+        """How many in all are likely to be needed. It decides no result."""
+
+    def _task(self, index: int) -> Task | None:
+        while len(self._batches) <= index and (batch := next(self._schedule, None)):
+            self._batches.append(batch)
+        return Task("batch", self._batches[index]) if index < len(self._batches) else None
+
+    def update(self) -> None:
+        while self.wants_batches:
+            if not self.plan:
+                if (entry := self._fetch(self.run.plan_key)) is None:
+                    return
+                self.plan = plan = unpack(entry)
+                self._check_affordable(plan)
+                self._schedule = batches(plan.trajectory_steps, self.run.settings.trajectories)
+            task = self._task(self._folded)
+            if not task or (entry := self._fetch(task.key(self.run, self.plan))) is None:
+                return
+            self._fold(self.plan, unpack(entry))
+
+    def _check_affordable(self, plan: Plan) -> None:
+        """A run may overdraw a small budget by one batch, but not without bound."""
+        settings, steps = self.run.settings, SMALLEST_BATCH * plan.trajectory_steps
+        if not settings.trajectories and steps > max(settings.budget, Settings.budget):
+            raise RuntimeError(
+                f"its smallest batch would take {steps:.1e} steps; lower `gamma` or `duration`, "
+                "or raise `budget`"
+            )
+
+    def _fold(self, plan: Plan, batch: Sums) -> None:
+        self.sums = sums = self.sums + batch if self.sums else batch
+        self._folded += 1
+        self.milestones = kept = [milestone for milestone in self.milestones if milestone.lasting]
+        lasting = not kept or sums.trajectories >= SPACING * kept[-1].trajectories
+        found = estimates(self.run.point, plan, sums)
+        kept.append(Milestone(sums.trajectories, sums.steps, sums.cpu_seconds, found, lasting))
+        self._judge(plan, sums)
+
+    @property
+    def trajectories(self) -> int:
+        return self.sums.trajectories if self.sums else 0
+
+    @property
+    def is_spent(self) -> bool:
+        """Whether the fixed effort is made, or else the budget used up."""
+        settings = self.run.settings
+        if settings.trajectories:
+            return self.trajectories == settings.trajectories
+        return self.steps_done - (self.plan.steps if self.plan else 0) >= settings.budget
+
+    @property
+    def steps_done(self) -> float:
+        return sum(part.steps for part in (self.plan, self.sums) if part) + self.abandoned_steps
+
+    def _expected_trajectories(self, plan: Plan) -> float:
+        settings = self.run.settings
+        affordable = settings.budget / plan.trajectory_steps
+        return settings.trajectories or min(self._wanted_trajectories(plan), affordable)
+
+    @property
+    def steps_left(self) -> float:
+        """A guess, which decides no result."""
+        if not self.wants_batches or not self.plan:
+            return self.wants_batches * GUESSED_STEPS
+        left = self._expected_trajectories(self.plan) - self.trajectories
+        return max(left, 1) * self.plan.trajectory_steps
+
+    def jobs(self) -> Iterator[Job]:
+        """Jobs not handed out before, as far ahead as the present errors call for."""
+        if not self.plan and not self._opened:
+            self._opened = True
+            yield Job(self.run)
+        while self.plan and self.wants_batches and (tasks := self._next_tasks(self.plan)):
+            yield Job(self.run, self.plan, tasks)
+
+    def _next_tasks(self, plan: Plan) -> tuple[Task, ...]:
+        tasks: list[Task] = []
+        expected, room = self._expected_trajectories(plan), JOB_STEPS / plan.trajectory_steps
+        for index in count(max(self._handed_out, self._folded)):
+            task = self._task(index)
+            if not task or (index > self._folded and task.trajectories.start >= expected):
+                break
+            if tasks and len(task.trajectories) > room:
+                break
+            self._handed_out = index + 1
+            if index == self._folded or self._fetch(task.key(self.run, plan)) is None:
+                tasks.append(task)
+                room -= len(task.trajectories)
+        return tuple(tasks)

@@ -1,0 +1,52 @@
+"""The steps without Snakemake, for `ssmc.run`: a study from Python may hold functions."""
+
+import warnings
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from xarray import DataTree
+
+from ssmc.cluster.placement import start_pool
+from ssmc.engines.vectors.cache_folder import warn_of_cache
+from ssmc.output.folder import FIGURE_PARTS, Folder
+from ssmc.output.ownership import claim
+from ssmc.output.status import logging_to
+from ssmc.results.assemble import assemble
+from ssmc.study import Study
+from ssmc.sweep.driver import FailedPoint, sweep
+from ssmc.sweep.errors import RunError
+from ssmc.sweep.pool import available_cores
+from ssmc.workflow import steps
+
+__all__ = ["run_in_process"]
+
+
+def run_in_process(study: Study, client: Any, out: Path | None, cores: int | None) -> DataTree:
+    """The results of `study`, and with `out` its whole output folder."""
+    warn_of_cache()
+    start = partial(start_pool, study.cluster, cores or available_cores(), client)
+    if out is None:
+        checkpoints: dict[str, bytes] = {}
+        failed = sweep(study, checkpoints, start)
+        _announce(study, failed)
+        return assemble(study, checkpoints.get, {point.index: point.reason for point in failed})
+
+    folder = Folder(out.expanduser().absolute())
+    stamps = folder.stamps("python")
+    with claim(folder), logging_to(folder.log("simulate")):
+        start = partial(start, folder.scratch, folder.log("workers"))
+        _announce(study, steps.simulate(folder, stamps, study, start))
+        tree = steps.assemble(folder, stamps, study)
+        for part in range(FIGURE_PARTS):
+            steps.plot(folder, stamps, part)
+        steps.report(folder, stamps)
+    return tree
+
+
+def _announce(study: Study, failed: list[FailedPoint]) -> None:
+    if len(failed) == study.size:
+        raise RunError(f"No point gave a result. {failed[0]}")
+    if failed:
+        message = f"{len(failed)} of {study.size} points have no result. {failed[0]}"
+        warnings.warn(message, RuntimeWarning, stacklevel=4)

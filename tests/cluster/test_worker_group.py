@@ -1,0 +1,72 @@
+import pytest
+
+from ssmc.cluster.worker_group import WorkerGroup
+from ssmc.sweep.errors import RunError
+
+PLENTY = 1e6  # core-seconds of work
+
+
+class Queue:
+    """A batch system in which the test moves the jobs."""
+
+    advice = "Look at the queue."
+
+    def __init__(self):
+        self.queued, self.running, self.gone = set(), set(), set()
+
+    def start(self, name):
+        self.queued.add(name)
+
+    def stop(self, name):
+        self.queued.discard(name)
+        self.running.discard(name)
+
+    def ended(self):
+        return self.gone
+
+
+@pytest.fixture
+def queue():
+    return Queue()
+
+
+@pytest.fixture
+def group(queue, tmp_path):
+    return WorkerGroup(
+        queue, lambda: set(queue.running), tmp_path / "log", least=0, most=8, cores=2
+    )
+
+
+def test_it_grows_with_the_work_up_to_its_limit(group, queue):
+    for work, jobs in [(0.0, 1), (170.0, 3), (PLENTY, 8), (float("inf"), 8)]:
+        group.tend(work)
+        assert len(queue.queued) == jobs
+
+
+def test_it_gives_up_queued_jobs_as_the_work_runs_out_but_keeps_those_at_work(group, queue):
+    group.tend(PLENTY)
+    working = {queue.queued.pop() for _ in range(3)}
+    queue.running |= working
+    group.tend(1.0)
+    assert (queue.queued, queue.running) == (set(), working)
+    group.close()
+    assert not queue.running
+
+
+def test_a_worker_that_leaves_is_replaced(group, queue):
+    group.tend(1.0)
+    first = queue.queued.pop()
+    queue.running.add(first)
+    group.tend(1.0)
+    assert not queue.queued
+    queue.running.clear()
+    group.tend(1.0)
+    assert len(queue.queued) == 1 and first not in queue.queued
+
+
+def test_workers_that_cannot_start_are_not_submitted_for_ever(group, queue):
+    group.log.write_text("No module named 'distributed'\n")
+    with pytest.raises(RunError, match=r"3 workers ended.*queue.*No module named"):
+        for _ in range(5):
+            group.tend(1.0)
+            queue.gone |= queue.queued

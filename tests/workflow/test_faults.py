@@ -1,0 +1,138 @@
+"""One sweep suffers every fault in turn, each time started again by the same command."""
+
+import os
+import resource
+import signal
+from types import SimpleNamespace
+
+import pytest
+from running import (
+    SSMC,
+    alive,
+    assert_same_bits,
+    background,
+    call,
+    stored_keys,
+    study,
+    wait_until,
+    write_study,
+)
+
+import ssmc
+from ssmc.output.folder import Folder
+from ssmc.output.status import Status
+
+POINTS = 30
+EFFORT = {"trajectories": 4096, "duration": "300 ps"}  # several times what the faults let through
+WORKER = "distributed.cli.dask_worker"
+
+
+@pytest.fixture(scope="module")
+def sweep(tmp_path_factory):
+    """A folder that holds an earlier study's results and a file of the user's."""
+    root = tmp_path_factory.mktemp("faults") / "é {a} $b"
+    out = root / "out put"
+    (out / "figures").mkdir(parents=True)
+    (out / "figures" / "mine.png").write_text("mine")
+    earlier = ssmc.run(study(seed=7), out=out)
+    path = write_study(root / "my study.yaml", POINTS, **EFFORT)
+    command = [*SSMC, "run", path, "--out", out, "--cores", 2]
+    return SimpleNamespace(path=path, out=out, command=command, earlier=earlier)
+
+
+def assert_interrupted(sweep):
+    assert "interrupted while simulating" in call(*SSMC, "status", sweep.out).stdout
+    assert_same_bits(ssmc.open(sweep.out), sweep.earlier)
+
+
+def kill_everything(run):
+    os.killpg(run.process.pid, signal.SIGKILL)
+
+
+def press_ctrl_c(run):
+    os.killpg(run.process.pid, signal.SIGINT)
+
+
+def kill_ssmc_alone(run):
+    run.process.kill()
+
+
+def kill_snakemake_alone(run):
+    (snakemake,) = run.family("snakemake")
+    snakemake.kill()
+
+
+def kill_the_job(run):
+    (job,) = run.family("ssmc.workflow.job", "simulate")
+    job.kill()
+
+
+@pytest.mark.parametrize(
+    ("fault", "status", "message"),
+    [
+        (kill_everything, -signal.SIGKILL, ""),
+        (press_ctrl_c, 1, "interrupted. The same command continues"),
+        (kill_ssmc_alone, -signal.SIGKILL, ""),
+        (kill_snakemake_alone, 1, "The same command continues"),
+        (kill_the_job, 1, "The same command continues"),
+    ],
+)
+def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, fault, status, message):
+    before = stored_keys(sweep.out)
+    with background(sweep.command, sweep.out) as run:
+        run.wait_for_batches()
+        family = run.family()
+        fault(run)
+        assert run.wait() == status
+        wait_until(lambda: not any(map(alive, family)), "every process had ended")
+    assert message in run.output
+    assert "Traceback" not in run.output
+    after = stored_keys(sweep.out)
+    assert after[: len(before)] == before and len(after) > len(before)
+    assert_interrupted(sweep)
+
+
+def test_a_full_disk_stops_the_run_with_advice(sweep):
+    """A limit on the size of files needs no root, and cuts a write short just as a full disk."""
+    journal = Folder(sweep.out).journal
+    with background(sweep.command, sweep.out) as run:
+        (job,) = run.wait_until(lambda: run.family("ssmc.workflow.job"), "the job began")
+        limit = journal.stat().st_size + 1000
+        job.rlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        assert run.wait() == 1
+    assert "The disk is full" in run.output
+    assert "Traceback" not in run.output
+    assert "stopped by an error" in call(*SSMC, "status", sweep.out).stdout
+    assert_same_bits(ssmc.open(sweep.out), sweep.earlier)
+
+
+def test_the_same_command_finishes_with_the_same_bits(sweep):
+    """On the way: a truncated checkpoint, a second run, and a killed worker."""
+    journal, whole = Folder(sweep.out).journal, stored_keys(sweep.out)
+    os.truncate(journal, journal.stat().st_size * 3 // 4)
+    kept = stored_keys(sweep.out)
+    assert len(kept) < len(whole)
+
+    with background(sweep.command, sweep.out) as run:
+        run.wait_for_batches()
+        workers = run.family(WORKER)
+        for worker in workers:  # so that the run cannot end while we look at it
+            worker.suspend()
+        assert ": running (process" in call(*SSMC, "status", sweep.out).stdout
+        second = call(*sweep.command)
+        assert second.returncode == 1
+        assert f"Another run is using {sweep.out} (process {run.process.pid}" in second.stderr
+
+        workers[0].kill()
+        workers[1].resume()
+        run.wait_until(lambda: set(run.family(WORKER)) - set(workers), "the worker was replaced")
+        assert run.wait() == 0, run.output
+
+    assert_same_bits(ssmc.open(sweep.out), ssmc.run(sweep.path))
+    keys = stored_keys(sweep.out)
+    assert len(set(keys)) == len(keys), "a stored batch was computed again"
+    assert Status.read(Folder(sweep.out)).progress.most_in_flight <= 4
+    assert (sweep.out / "figures" / "mine.png").read_text() == "mine"
+    assert str(sweep.out / "report.html") in run.output
+    assert "my study: finished" in call(*SSMC, "status", sweep.out).stdout
+    assert "is up to date" in call(*sweep.command).stderr
