@@ -60,8 +60,8 @@ def simulate(
 
 def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
     """Turn the checkpoints into the store and the summary."""
-    from ssmc import store
     from ssmc.report.answers import closing_lines
+    from ssmc.results import store
     from ssmc.results.assemble import assemble
     from ssmc.sweep.journal import Journal
 
