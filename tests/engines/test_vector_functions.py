@@ -2,19 +2,22 @@
 
 import platform
 import re
+import subprocess
+import sys
+from pathlib import Path
 
 import numba
 import numpy as np
 import pytest
 from kit import point
 
-from ssmc.engines.valleys.kernel import functions
 from ssmc.engines.valleys.kernel.collision import scatter
 from ssmc.engines.valleys.kernel.flight import fly_straight
 from ssmc.engines.valleys.kernel.lanes import ROW, block, new_lanes
-from ssmc.engines.valleys.kernel.lookup import gather, gather_four
-from ssmc.engines.valleys.kernel.preparation import fill_alias
 from ssmc.engines.valleys.tables.build import build_model
+from ssmc.engines.vectors import functions, kinds
+from ssmc.engines.vectors.alias import fill_alias
+from ssmc.engines.vectors.lookup import gather, gather_four
 
 
 @numba.njit
@@ -67,7 +70,7 @@ def test_gathers():
         b.drift1 = gather(table, b.node)
 
     rng, lanes = np.random.default_rng(1), new_lanes()
-    table, index = rng.random(1000, np.float32), rng.integers(0, 996, 16)
+    table, index = rng.random(1000, np.float32), rng.integers(0, 996, lanes.shape[2])
     lanes.view(np.uint32)[0, ROW.node] = index
     look_up(lanes, table)
     np.testing.assert_array_equal(lanes[0, :5], table[index + np.array([[0, 1, 2, 3, 0]]).T])
@@ -86,6 +89,20 @@ def test_alias_tables_keep_every_share():
     np.add.at(found, (np.arange(2000)[:, None], alias & 255), 1 - found)
     np.testing.assert_allclose(found, shares, atol=32 * 2**-24)
     assert not found[shares == 0].any()  # a shut channel is never drawn
+
+
+def test_a_type_checker_tells_the_lanes_apart(tmp_path):
+    pytest.importorskip("mypy")
+    right = ["x = 1 - x / 2", "m = (n >> 1 == n) & (x < 1.0)"]
+    wrong = ["x + n", "n * 0.5", "x & x", "m + m", "m & n", "x < n", "n = x", "m = x"]
+    # Checked as a copy, so that the rest of the package is not read.
+    source = Path(kinds.__file__).read_text() + "def f(x: Floats, n: Ints, m: Mask) -> None:\n"
+    path = tmp_path / "mixed.py"
+    path.write_text(source + "".join(f"    {line}\n" for line in right + wrong))
+    command = [sys.executable, "-m", "mypy", "--cache-dir=/dev/null", path.name]
+    report = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
+    lines = path.read_text().splitlines()
+    assert [lines[int(n) - 1].strip() for n in re.findall(r":(\d+): error", report)] == wrong
 
 
 @pytest.mark.skipif(platform.machine() != "x86_64", reason="reads x86 assembly")

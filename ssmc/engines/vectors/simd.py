@@ -1,12 +1,11 @@
-"""Vectors of 16 lanes as numba values, so that the kernel is vectorised by construction.
+"""Vectors of 16 lanes as numba values, so that a kernel is vectorised by construction.
 
-`Floats` (32-bit), `Ints` (32-bit, unsigned) and `Mask` take Python's operators, and scalars mix
-in freely. LLVM maps them onto what the CPU has: one AVX-512 register, two of AVX2, four of NEON.
+LLVM maps them onto what the CPU has: one AVX-512 register, two of AVX2, four of NEON.
 """
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any, Protocol, overload
 
 from llvmlite import ir
 from numba import types
@@ -14,12 +13,9 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from ssmc.engines.vectors.jit import intrinsic
+from ssmc.engines.vectors.kinds import Float, Floats, Int, Ints, Mask
 
 WIDTH = 16
-
-Floats: TypeAlias = Any
-Ints: TypeAlias = Any
-Mask: TypeAlias = Any
 
 I32 = ir.IntType(32)
 
@@ -108,20 +104,37 @@ def _unary(source: Vector, result: Any, emit: Callable[[Any, Any], Any]) -> Any:
     return intrinsic(typer)
 
 
-sqrt = _unary(FLOATS, FLOATS, lambda b, x: call(b, "llvm.sqrt.v16f32", x.type, x))
-absolute = _unary(FLOATS, FLOATS, lambda b, x: call(b, "llvm.fabs.v16f32", x.type, x))
-bits_of = _unary(FLOATS, INTS, lambda b, x: b.bitcast(x, INTS.llvm))
-from_bits = _unary(INTS, FLOATS, lambda b, x: b.bitcast(x, FLOATS.llvm))
+def _llvm(name: str, result: ir.Type, element: str = "f32") -> Callable[[Any, Any], Any]:
+    return lambda builder, x: call(builder, f"llvm.{name}.v{WIDTH}{element}", result, x)
+
+
+sqrt: Callable[[Floats], Floats] = _unary(FLOATS, FLOATS, _llvm("sqrt", FLOATS.llvm))
+absolute: Callable[[Floats], Floats] = _unary(FLOATS, FLOATS, _llvm("fabs", FLOATS.llvm))
+bits_of: Callable[[Floats], Ints] = _unary(FLOATS, INTS, lambda b, x: b.bitcast(x, INTS.llvm))
+from_bits: Callable[[Ints], Floats] = _unary(INTS, FLOATS, lambda b, x: b.bitcast(x, FLOATS.llvm))
 # These two take integers as signed, which every CPU converts in one instruction.
-truncate = _unary(FLOATS, INTS, lambda b, x: b.fptosi(x, INTS.llvm))
-to_float = _unary(INTS, FLOATS, lambda b, x: b.sitofp(x, FLOATS.llvm))
-any_lane = _unary(
-    MASK, types.boolean, lambda b, x: call(b, "llvm.vector.reduce.or.v16i1", ir.IntType(1), x)
+truncate: Callable[[Floats], Ints] = _unary(FLOATS, INTS, lambda b, x: b.fptosi(x, INTS.llvm))
+to_float: Callable[[Ints], Floats] = _unary(INTS, FLOATS, lambda b, x: b.sitofp(x, FLOATS.llvm))
+any_lane: Callable[[Mask], bool] = _unary(
+    MASK, types.boolean, _llvm("vector.reduce.or", ir.IntType(1), "i1")
 )
 
 
-@intrinsic
-def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
+class _Choice(Protocol):
+    @overload
+    def __call__(self, mask: Mask, chosen: Ints | Int, other: Ints | Int, /) -> Ints: ...
+    @overload
+    def __call__(self, mask: Mask, chosen: Floats | Float, other: Floats | Float, /) -> Floats: ...
+
+
+class _Extreme(Protocol):
+    @overload
+    def __call__(self, left: Ints, right: Ints | Int, /) -> Ints: ...
+    @overload
+    def __call__(self, left: Floats, right: Floats | Float, /) -> Floats: ...
+
+
+def _where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     kind = _common(chosen, other) or (FLOATS if isinstance(chosen, types.Float) else INTS)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -131,7 +144,7 @@ def where(_: Any, mask: Any, chosen: Any, other: Any) -> Any:
     return kind(mask, chosen, other), emit
 
 
-def _extreme(sign: str) -> Any:
+def _extreme(sign: str) -> _Extreme:
     """The second operand wins against a NaN, so a clamped index is always in range."""
 
     def typer(_: Any, left: Any, right: Any) -> Any:
@@ -145,4 +158,5 @@ def _extreme(sign: str) -> Any:
     return intrinsic(typer)
 
 
+where: _Choice = intrinsic(_where)
 minimum, maximum = _extreme("<"), _extreme(">")

@@ -2,9 +2,8 @@
 
 import math
 
-from ssmc.engines.valleys.kernel.flight import grid_position, split, to_lab
-from ssmc.engines.valleys.kernel.functions import TINY, cos_sin, one_if, random_bits, uniform
-from ssmc.engines.valleys.kernel.lanes import Block
+from ssmc.engines.valleys.kernel.flight import grid_position, to_lab
+from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import (
     FIRST_MECHANISM,
     NO_EVENT,
@@ -12,9 +11,12 @@ from ssmc.engines.valleys.kernel.layout import (
     LawCode,
     Tables,
 )
-from ssmc.engines.valleys.kernel.lookup import gather, gather_four, valley_of
+from ssmc.engines.vectors.alias import alias_column, alias_entry
+from ssmc.engines.vectors.functions import TINY, cos_sin, one_if, random_bits, split, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.simd import Floats, absolute, bits_of, maximum, sqrt, to_float, where
+from ssmc.engines.vectors.kinds import Floats
+from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.simd import absolute, bits_of, maximum, sqrt, to_float, where
 
 ROUNDING = 1 + 1e-5  # by which float32 may put a rate above a Γ that equals it
 ISOTROPIC = int(LawCode.ISOTROPIC)
@@ -52,7 +54,7 @@ def choose(b: Block, t: Tables) -> None:
         rate += b.directed_rate
     b.overflows += one_if(rate > b.gamma * ROUNDING)
     b.coin = random_bits(b)
-    b.entry = (node << t.column_bits) + (b.coin >> (32 - t.column_bits))
+    b.entry = alias_entry(node, b.coin, t.column_bits)
     b.outcome = where(
         y < rate, FIRST_MECHANISM, where(b.gamma < math.inf, SELF_SCATTERING, NO_EVENT)
     )
@@ -61,8 +63,7 @@ def choose(b: Block, t: Tables) -> None:
 @inlined
 def pick_outcome(b: Block, t: Tables) -> None:
     """Which mechanism and which final valley. A pass of its own, as it misses the cache most."""
-    entry = gather(t.alias, b.entry)
-    column = where(((b.coin << 8) | 255) < entry, b.coin >> (32 - t.column_bits), entry & 255)
+    column = alias_column(t.alias, b.entry, b.coin, t.column_bits)
     b.outcome += where(b.outcome == FIRST_MECHANISM, (b.valley << t.column_bits) + column, 0)
 
 

@@ -2,30 +2,21 @@
 
 import math
 
-from ssmc.engines.valleys.kernel.flight import grid_position, split
-from ssmc.engines.valleys.kernel.functions import TINY, one_if, uniform
-from ssmc.engines.valleys.kernel.lanes import Block
-from ssmc.engines.valleys.kernel.layout import MANTISSA, SHAPE_BITS, SHAPE_CELLS, Tables
-from ssmc.engines.valleys.kernel.lookup import gather_four, valley_of
+from ssmc.engines.valleys.kernel.flight import grid_position
+from ssmc.engines.valleys.kernel.lanes import Block, valley_of
+from ssmc.engines.valleys.kernel.layout import SHAPE_BITS, SHAPE_CELLS, Tables
+from ssmc.engines.vectors.functions import TINY, one_if, split, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.simd import (
-    Floats,
-    Ints,
-    absolute,
-    bits_of,
-    maximum,
-    minimum,
-    to_float,
-    truncate,
-    where,
-)
+from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints, Table
+from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.simd import absolute, bits_of, maximum, minimum, to_float, truncate, where
 
 SIDE = SHAPE_CELLS + 1
 SPHERE = 2 * SIDE * SIDE
 
 
 @inlined
-def _between(table: Floats, index: Ints, fraction: Floats) -> Floats:
+def _between(table: Table, index: Ints, fraction: Floats) -> Floats:
     lower, upper, _, _ = gather_four(table, index)
     return lower + fraction * (upper - lower)
 

@@ -3,12 +3,12 @@
 Each function serves the lanes in `mask`. Rejection loops accept half of their draws or more.
 """
 
-from ssmc.engines.valleys.kernel.functions import TINY, expm1, log1p, uniform
-from ssmc.engines.valleys.kernel.lanes import Block
+from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import LawCode, Tables
-from ssmc.engines.valleys.kernel.lookup import valley_of
+from ssmc.engines.vectors.functions import TINY, expm1, log1p, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.simd import Floats, Mask, any_lane, maximum, sqrt, where
+from ssmc.engines.vectors.kinds import Floats, Mask
+from ssmc.engines.vectors.simd import any_lane, maximum, sqrt, where
 
 RECOIL, SCREENED_COULOMB, CUT_OFF_COULOMB, POLAR, PIEZOELECTRIC, ACOUSTIC_PHONON = range(1, 7)
 assert len(LawCode) == ACOUSTIC_PHONON + 1

@@ -2,22 +2,13 @@
 
 import math
 
-from ssmc.engines.valleys.kernel.functions import TINY, log, uniform
-from ssmc.engines.valleys.kernel.lanes import Block
-from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, MANTISSA, Tables, Valley
-from ssmc.engines.valleys.kernel.lookup import gather_four, valley_of
+from ssmc.engines.valleys.kernel.lanes import Block, valley_of
+from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, Tables, Valley
+from ssmc.engines.vectors.functions import TINY, log, split, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.simd import (
-    Floats,
-    Ints,
-    bits_of,
-    maximum,
-    minimum,
-    sqrt,
-    to_float,
-    truncate,
-    where,
-)
+from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints
+from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.simd import bits_of, maximum, minimum, sqrt, truncate, where
 
 Vector = tuple[Floats, Floats, Floats]
 
@@ -29,12 +20,7 @@ def grid_position(t: Tables, momentum_squared: Floats) -> Ints:
 
 
 @inlined
-def split(position: Ints, shift: Ints) -> tuple[Ints, Floats]:
-    return position >> shift, to_float((position << (32 - shift)) >> 1) * 2.0**-31
-
-
-@inlined
-def to_lab(v: Valley, q0: Floats, q1: Floats, q2: Floats) -> Vector:
+def to_lab(v: Valley[Floats], q0: Floats, q1: Floats, q2: Floats) -> Vector:
     return v.a00 * q0, v.a10 * q0 + v.a11 * q1, v.a20 * q0 + v.a21 * q1 + v.a22 * q2
 
 
@@ -79,7 +65,7 @@ def depart(b: Block, t: Tables) -> None:
 
 
 @inlined
-def _land(b: Block, v: Valley, path: Vector, mean_energy: Floats, energy: Floats) -> None:
+def _land(b: Block, v: Valley[Floats], path: Vector, mean_energy: Floats, energy: Floats) -> None:
     """Tally a flight; `path` is ∫ p/(1 + 2αε) dt."""
     x0, x1, x2 = to_lab(v, path[0], path[1], path[2])
     b.x0 += x0
@@ -93,29 +79,29 @@ def _land(b: Block, v: Valley, path: Vector, mean_energy: Floats, energy: Floats
 
 @inlined
 def fly_straight(b: Block, t: Tables) -> None:
-    """Displacement and mean energy in closed form, arranged so that nothing cancels."""
+    """Displacement and mean energy, as docs/methods.md derives them. The inertia is 1 + 2αε."""
     v = valley_of(t.valleys, b.valley)
     push = v.force * b.time
     middle = b.p0 + 0.5 * push
     growth = 2.0 * middle * push  # of p²
     inertia = 1.0 + 2.0 * v.alpha * b.energy
-    mean = 2.0 / (inertia + sqrt(maximum(inertia * inertia + 4.0 * v.alpha * growth, 1.0)))
-    gain = growth * mean
-    # ∫ dt/(1 + 2αε) = time · mean · atanh(z)/z, and horizons keep z below 0.4.
-    reach = push * push * mean * mean
-    z2 = v.alpha * reach
-    series = 1 / 3 + z2 * (1 / 5 + z2 * (1 / 7 + z2 * (1 / 9 + z2 * (1 / 11))))
-    along = b.time * mean
-    across = along + along * z2 * series
-    transverse = 1.0 + 4.0 * v.alpha * (b.p1 * b.p1 + b.p2 * b.p2)
-    sag = 0.25 * mean * (v.alpha * gain * gain - push * push + transverse * reach * series)
-    path = (along * middle, across * b.p1, across * b.p2)
-    _land(b, v, path, b.energy + 0.5 * gain + sag, b.energy + gain)
+    final_inertia = sqrt(maximum(inertia * inertia + 4.0 * v.alpha * growth, 1.0))
+    per_inertia = 2.0 / (inertia + final_inertia)
+    gain = growth * per_inertia
+    z2_per_alpha = push * push * per_inertia * per_inertia
+    z2 = v.alpha * z2_per_alpha
+    atanh_tail = 1 / 3 + z2 * (1 / 5 + z2 * (1 / 7 + z2 * (1 / 9 + z2 * (1 / 11))))
+    along = b.time * per_inertia
+    across = along + along * z2 * atanh_tail
+    least_inertia2 = 1.0 + 4.0 * v.alpha * (b.p1 * b.p1 + b.p2 * b.p2)
+    curvature = v.alpha * gain * gain - push * push + least_inertia2 * z2_per_alpha * atanh_tail
+    mean_energy = b.energy + 0.5 * gain + 0.25 * per_inertia * curvature
+    _land(b, v, (along * middle, across * b.p1, across * b.p2), mean_energy, b.energy + gain)
     b.p0 += push
 
 
 @inlined
-def _motion(v: Valley, p0: Floats, p1: Floats, p2: Floats) -> tuple[Vector, Vector, Floats]:
+def _motion(v: Valley[Floats], p0: Floats, p1: Floats, p2: Floats) -> tuple[Vector, Vector, Floats]:
     """dp/dt, p/(1 + 2αε), and ε."""
     square = p0 * p0 + p1 * p1 + p2 * p2
     inertia = sqrt(1.0 + 4.0 * v.alpha * square)

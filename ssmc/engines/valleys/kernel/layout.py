@@ -5,18 +5,17 @@ Kernel units: energy in eV, momentum in √eV, time in ticks (about a mean free 
 the force acts on p0 alone and the velocity is A p/(1 + 2αε) with a triangular A.
 """
 
-import math
 from enum import IntEnum
-from typing import Any, NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-Table = NDArray[np.float32]
+from ssmc.engines.vectors.kinds import Table, Words
+
+T = TypeVar("T")
 
 LANES = 128  # trajectories that advance together
-FEW_VALLEYS = 8  # so many valleys' constants fit in a register
-MANTISSA = 23  # bits of a float32
 
 BOUND_BITS = 4  # bounds on the rate: 2⁴ cells an octave of p² ...
 HEADINGS = 8  # ... by this many bins of the cosine between p and the force
@@ -31,13 +30,6 @@ HISTOGRAM_BINS = 14 << HISTOGRAM_BITS
 SELF_SCATTERING, NO_EVENT, FIRST_MECHANISM = 0, 1, 2  # rows of `outcomes`, and counters
 
 
-def aligned(shape: tuple[int, ...]) -> Table:
-    """Zeros that start at a cache line."""
-    size = math.prod(shape)
-    raw = np.zeros(size + 16, np.float32)
-    return raw[-raw.ctypes.data % 64 // 4 :][:size].reshape(shape)
-
-
 class LawCode(IntEnum):
     """One for each law in `ssmc.physics.laws`, by its `kind`."""
 
@@ -50,25 +42,25 @@ class LawCode(IntEnum):
     ACOUSTIC_PHONON = 6
 
 
-class Valley(NamedTuple):
+class Valley(NamedTuple, Generic[T]):
     """The rows of `Tables.valleys`."""
 
-    a00: Any
-    a10: Any
-    a11: Any
-    a20: Any
-    a21: Any
-    a22: Any
-    alpha: Any
-    force: Any  # dp0/dt
-    top_energy: Any  # where its rates end
-    band: Any  # an integer's bits
-    first_node: Any  # likewise: where its band starts in the tables over nodes
-    first_bound: Any  # likewise, in `bounds`
-    cyclotron: Any  # dp/dt = cyclotron · p × axis/(1 + 2αε)
-    axis0: Any
-    axis1: Any
-    axis2: Any
+    a00: T
+    a10: T
+    a11: T
+    a20: T
+    a21: T
+    a22: T
+    alpha: T
+    force: T  # dp0/dt
+    top_energy: T  # where its rates end
+    band: T  # an integer's bits
+    first_node: T  # likewise: where its band starts in the tables over nodes
+    first_bound: T  # likewise, in `bounds`
+    cyclotron: T  # dp/dt = cyclotron · p × axis/(1 + 2αε)
+    axis0: T
+    axis1: T
+    axis2: T
 
 
 class Tables(NamedTuple):
@@ -83,9 +75,9 @@ class Tables(NamedTuple):
     grid_origin: np.uint32  # the bits of grid_offset
     grid_shift: np.uint32  # mantissa bits that remain within a cell
     nodes: int  # of one band
-    valleys: Table  # (Valley, valleys): 16 columns for few valleys, and otherwise more
+    valleys: Table  # (Valley, valleys): see `column_table`
     rates: Table  # (bands, nodes, [total rate, momentum relaxation rate])
-    alias: NDArray[np.uint32]  # (bands × nodes + directed, columns): threshold << 8 | alias
+    alias: Words  # (bands × nodes + directed, columns)
     column_bits: np.uint32
     outcomes: Table  # (2 + valleys × columns, [Δε, law << 24 | counter << 8 | valley, law's two])
     bounds: Table  # (kinds of valley, cells, HEADINGS, [Γ, dΓ/dt, horizon, unused])
@@ -119,8 +111,8 @@ class Schedule(NamedTuple):
 class Start(NamedTuple):
     """Each trajectory's initial state."""
 
-    random: NDArray[np.uint32]  # (trajectories, 4)
-    valley: NDArray[np.uint32]
+    random: Words  # (trajectories, 4)
+    valley: Words
     energy: Table
     momentum: Table  # (trajectories, 3)
     phase: int  # of the steps that the distributions sample

@@ -1,6 +1,6 @@
 """The kernel: draw, fly, choose, scatter, tally, for 128 trajectories at a time.
 
-Each pass is a short loop over blocks of 16 lanes, so that the CPU overlaps the blocks' look-ups.
+Each pass is a short loop over blocks of lanes, so that the CPU overlaps the blocks' look-ups.
 Passes for features that a run does not use are skipped.
 """
 
@@ -23,7 +23,6 @@ from ssmc.engines.valleys.kernel.layout import (
     Record,
     Schedule,
     Start,
-    Table,
     Tables,
     Tallies,
     Tally,
@@ -33,7 +32,6 @@ from ssmc.engines.valleys.kernel.tally import (
     RECORDS,
     SLICES_DONE,
     WINDOW,
-    Words,
     add_balance,
     add_response,
     add_response_at_rest,
@@ -44,6 +42,7 @@ from ssmc.engines.valleys.kernel.tally import (
     record_state,
 )
 from ssmc.engines.vectors.jit import entry_point, inlined
+from ssmc.engines.vectors.kinds import Table, Words
 from ssmc.engines.vectors.simd import WIDTH, any_lane
 
 SAMPLING_STRIDE = 11  # the distributions take every so-manieth step
@@ -162,7 +161,7 @@ def _retire(lanes: Table, words: Words, i: int, lane: int, last: int, idle: int)
 def simulate(
     lanes: Table, words: Words, t: Tables, schedule: Schedule, start: Start, out: Tallies
 ) -> int:
-    """Run every trajectory through the schedule. Returns the number of steps taken."""
+    """Run trajectories through the schedule, and count the steps. `words` is a view of `lanes`."""
     trajectories = len(start.energy)
     steps, phase = 0, start.phase
     for first in range(0, trajectories, LANES):

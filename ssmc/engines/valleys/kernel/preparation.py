@@ -5,41 +5,15 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.valleys.kernel.layout import HEADINGS, Table
+from ssmc.engines.valleys.kernel.layout import HEADINGS
 from ssmc.engines.vectors.jit import entry_point, inlined
+from ssmc.engines.vectors.kinds import Table
 
 Array = NDArray[np.float64]
 
 SEGMENTS = 96  # of the path along which a bound is fitted
 MARGIN = 1 + 1e-4  # covers float32's rounding
 FOREVER = 1e30
-
-
-@entry_point
-def fill_alias(shares: Array, alias: NDArray[np.uint32]) -> None:
-    """Walker's tables, one a row. `shares` has rows that average 1, and is used up."""
-    for row in range(len(shares)):
-        share, columns = shares[row], shares.shape[1]
-        donor = 0
-        for column in range(columns):
-            if share[column] > share[donor]:
-                donor = column
-        for column in range(columns):
-            # A column that rounding leaves unpaired is full, or else empty.
-            alias[row, column] = column if share[column] > 0.5 else donor
-        donor = 0
-        for column in range(columns):
-            poor = column
-            while 0 <= share[poor] < 1 and poor <= column:
-                while donor < columns and share[donor] < 1:
-                    donor += 1
-                if donor == columns:
-                    break
-                alias[row, poor] = min(round(share[poor] * 2**24), 2**24 - 1) << 8 | donor
-                share[donor] -= 1 - share[poor]
-                share[donor] = max(share[donor], 0.0)
-                share[poor] = -1
-                poor = donor
 
 
 @inlined

@@ -1,28 +1,24 @@
 """Tallies beyond the sums along a flight: counts, distributions, linear response, records."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssmc.engines.valleys.kernel.flight import Vector, to_lab
-from ssmc.engines.valleys.kernel.lanes import ROW, Block
+from ssmc.engines.valleys.kernel.lanes import ROW, Block, valley_of
 from ssmc.engines.valleys.kernel.layout import (
     FIRST_MECHANISM,
     HISTOGRAM_BINS,
     HISTOGRAM_BITS,
     HISTOGRAM_OFFSET,
-    MANTISSA,
     SELF_SCATTERING,
     Record,
-    Table,
     Tables,
     Tallies,
     Valley,
 )
-from ssmc.engines.valleys.kernel.lookup import gather_four, scatter_add, valley_of
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.simd import WIDTH, Floats, bits_of, minimum, sqrt
-
-Words = NDArray[np.uint32]  # the lanes' buffer, seen as integers
+from ssmc.engines.vectors.kinds import MANTISSA, Floats, Table, Words
+from ssmc.engines.vectors.lookup import gather_four, scatter_add
+from ssmc.engines.vectors.simd import WIDTH, bits_of, minimum, sqrt
 
 HISTOGRAM_ORIGIN = int(np.float32(HISTOGRAM_OFFSET).view(np.uint32))
 WINDOW, SLICES_DONE, RECORDS = range(3)  # the columns of `Tallies.progress`
@@ -45,7 +41,7 @@ def add_to_distributions(b: Block, t: Tables, out: Tallies) -> None:
 
 
 @inlined
-def _relaxed(v: Valley, factors: Vector, q0: Floats, q1: Floats, q2: Floats) -> Vector:
+def _relaxed(v: Valley[Floats], factors: Vector, q0: Floats, q1: Floats, q2: Floats) -> Vector:
     """Scale q's parts along the magnetic axis and across it, and add a part along q × axis."""
     parallel, perpendicular, hall = factors
     along = (parallel - perpendicular) * (q0 * v.axis0 + q1 * v.axis1 + q2 * v.axis2)

@@ -4,9 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, Table
+from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS
 from ssmc.engines.valleys.kernel.preparation import FOREVER, MARGIN, SEGMENTS, fill_bounds
 from ssmc.engines.valleys.tables.grid import Grid
+from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
 
 # Limits that keep a flight's integrals accurate: on z = 2√α Δp/(sum of 1 + 2αε at its ends),

@@ -6,7 +6,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ssmc.engines.valleys.kernel.layout import FEW_VALLEYS, MANTISSA, Table, Tables, Valley, aligned
+from ssmc.engines.valleys.kernel.layout import Tables, Valley
 from ssmc.engines.valleys.tables.balance import balance_table, softening
 from ssmc.engines.valleys.tables.bounds import bounds_for
 from ssmc.engines.valleys.tables.directed import tabulate_directed
@@ -15,6 +15,7 @@ from ssmc.engines.valleys.tables.outcomes import alias_table, column_bits, outco
 from ssmc.engines.valleys.tables.rates import COARSEST_BITS, Rates, rates_at
 from ssmc.engines.valleys.tables.relaxation import Collisions, collisions
 from ssmc.engines.valleys.tables.response import response_table
+from ssmc.engines.vectors.kinds import MANTISSA, Table, aligned, column_table
 from ssmc.physics.constants import Array
 from ssmc.physics.equilibrium import starting_energy
 from ssmc.physics.point import Point
@@ -135,10 +136,7 @@ def _valleys(rates: Rates, geometry: Geometry, first_bound: list[int]) -> Table:
         geometry.cyclotron,
         *geometry.axis.T,
     )
-    table = aligned((len(rows), 16 if len(band) <= FEW_VALLEYS else max(len(band), 17)))
-    for row, values in zip(table, rows, strict=True):
-        row[: len(band)] = values
-    return table
+    return column_table(rows)
 
 
 def _push(point: Point, geometry: Geometry) -> float:

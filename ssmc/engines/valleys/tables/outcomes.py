@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.valleys.kernel.layout import FIRST_MECHANISM, NO_EVENT, LawCode, Table
-from ssmc.engines.valleys.kernel.preparation import fill_alias
+from ssmc.engines.valleys.kernel.layout import FIRST_MECHANISM, NO_EVENT, LawCode
+from ssmc.engines.vectors.alias import fill_alias
+from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
 from ssmc.physics.scattering import Scattering
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from ssmc.engines.valleys.kernel.layout import Table
 from ssmc.engines.valleys.tables.geometry import Geometry
 from ssmc.engines.valleys.tables.rates import Rates
 from ssmc.engines.valleys.tables.relaxation import Collisions
+from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array, thermal_energy
 

@@ -1,13 +1,15 @@
-"""Table look-ups for 16 lanes at once. Indices are not checked: callers clamp them."""
+"""Table look-ups for all lanes at once. Indices are not checked: callers clamp them."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Protocol, overload
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numpy.typing import NDArray
 
-from ssmc.engines.valleys.kernel.layout import FEW_VALLEYS, Valley
 from ssmc.engines.vectors.jit import intrinsic
+from ssmc.engines.vectors.kinds import FEW_COLUMNS, Floats, Ints, Table, Words
 from ssmc.engines.vectors.simd import FLOATS, I32, INTS, WIDTH, call, indices
 
 
@@ -43,8 +45,7 @@ def _single(builder: Any, data: Any, lanes: list[Any], kind: ir.VectorType) -> A
     return result
 
 
-@intrinsic
-def gather(_: Any, table: Any, index: Any) -> Any:
+def _gather(_: Any, table: Any, index: Any) -> Any:
     """table[index], of a flat float32 or uint32 array."""
     kind = FLOATS if table.dtype == types.float32 else INTS
 
@@ -55,8 +56,7 @@ def gather(_: Any, table: Any, index: Any) -> Any:
     return kind(table, index), emit
 
 
-@intrinsic
-def scatter_add(_: Any, table: Any, index: Any, amount: Any) -> Any:
+def _scatter_add(_: Any, table: Any, index: Any, amount: Any) -> Any:
     """table.flat[index] += amount, lane by lane: an integer, or `Floats` into float64."""
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
@@ -73,8 +73,7 @@ def scatter_add(_: Any, table: Any, index: Any, amount: Any) -> Any:
     return types.void(table, index, amount), emit
 
 
-@intrinsic
-def gather_four(_: Any, table: Any, index: Any) -> Any:
+def _gather_four(_: Any, table: Any, index: Any) -> Any:
     """table[index], ..., table[index + 3]: a load a lane and a transposition, for four gathers."""
     result = types.UniTuple(FLOATS, 4)
 
@@ -84,7 +83,7 @@ def gather_four(_: Any, table: Any, index: Any) -> Any:
 
         def mix(left: Any, right: Any, pattern: tuple[int, ...]) -> Any:
             # The same shuffle within each 128 bits, which is the cheap kind.
-            order = (start + i % 4 + i // 4 * WIDTH for start in (0, 4, 8, 12) for i in pattern)
+            order = (at + i % 4 + i // 4 * WIDTH for at in range(0, WIDTH, 4) for i in pattern)
             return builder.shuffle_vector(left, right, indices(order))
 
         a, b, c, d = (_join(builder, rows[i::4]) for i in range(4))
@@ -98,8 +97,8 @@ def gather_four(_: Any, table: Any, index: Any) -> Any:
 def _permute(builder: Any, features: str, row: Any, index: Any) -> Any:
     """row[index], for indices below 8, within a register."""
     if "+avx512f" in features:
+        row = builder.shuffle_vector(row, ir.Constant(row.type, None), indices(range(WIDTH)))
         return call(builder, "llvm.x86.avx512.permvar.sf.512", row.type, row, index)
-    row = builder.shuffle_vector(row, row, indices(range(FEW_VALLEYS)))
     if "+avx2" in features:
         halves = [builder.shuffle_vector(index, index, indices(range(i, i + 8))) for i in (0, 8)]
         return _join(
@@ -112,27 +111,40 @@ def _permute(builder: Any, features: str, row: Any, index: Any) -> Any:
     return result
 
 
-@intrinsic
-def valley_of(_: Any, table: Any, index: Any) -> Any:
-    """The constants of each lane's valley. LLVM drops those that the caller does not use."""
-    result = types.NamedUniTuple(FLOATS, len(Valley._fields), Valley)
+def column_reader(fields: Any) -> Callable[[Table, Ints], Any]:
+    """read(table, index) gives each lane's column of a `column_table`, as the named tuple `fields`.
+    LLVM drops the rows that the caller does not use.
+    """
+    result = types.NamedUniTuple(FLOATS, len(fields._fields), fields)
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        array, valley = context.make_array(table)(context, builder, arguments[0]), arguments[1]
-        count = builder.extract_value(array.shape, 1)
-        slots = [cgutils.alloca_once(builder, FLOATS.llvm) for _ in Valley._fields]
-        few = builder.icmp_signed("==", count, count.type(WIDTH))
+        array = context.make_array(signature.args[0])(context, builder, arguments[0])
+        column, count = arguments[1], builder.extract_value(array.shape, 1)
+        slots = [cgutils.alloca_once(builder, FLOATS.llvm) for _ in fields._fields]
+        few = builder.icmp_signed("==", count, count.type(FEW_COLUMNS))
         with builder.if_else(few, likely=True) as (in_registers, in_memory):
             with in_registers:
                 features = context.codegen().magic_tuple()[2]
                 for i, slot in enumerate(slots):
-                    row = _load(builder, array.data, I32(i * WIDTH), WIDTH)
-                    builder.store(_permute(builder, features, row, valley), slot)
+                    row = _load(builder, array.data, I32(i * FEW_COLUMNS), FEW_COLUMNS)
+                    builder.store(_permute(builder, features, row, column), slot)
             with in_memory:
-                lanes = [builder.extract_element(valley, I32(i)) for i in range(WIDTH)]
+                lanes = [builder.extract_element(column, I32(i)) for i in range(WIDTH)]
                 for i, slot in enumerate(slots):
                     row = builder.gep(array.data, [builder.mul(count, count.type(i))])
                     builder.store(_single(builder, row, lanes, FLOATS.llvm), slot)
         return context.make_tuple(builder, result, [builder.load(slot) for slot in slots])
 
-    return result(table, index), emit
+    return intrinsic(lambda _, table, index: (result(table, index), emit))
+
+
+class _Gather(Protocol):
+    @overload
+    def __call__(self, table: Table, index: Ints, /) -> Floats: ...
+    @overload
+    def __call__(self, table: Words, index: Ints, /) -> Ints: ...
+
+
+gather: _Gather = intrinsic(_gather)
+gather_four: Callable[[Table, Ints], tuple[Floats, ...]] = intrinsic(_gather_four)
+scatter_add: Callable[[NDArray[Any], Ints, Floats | int], None] = intrinsic(_scatter_add)

@@ -1,13 +1,11 @@
 """Elementary functions and random numbers on vectors, good to float32's last bits."""
 
 import math
+from typing import Protocol
 
-from ssmc.engines.valleys.kernel.lanes import Block
-from ssmc.engines.valleys.kernel.layout import MANTISSA
 from ssmc.engines.vectors.jit import inlined
+from ssmc.engines.vectors.kinds import MANTISSA, Floats, Int, Ints, Mask
 from ssmc.engines.vectors.simd import (
-    Floats,
-    Ints,
     bits_of,
     from_bits,
     maximum,
@@ -20,6 +18,15 @@ from ssmc.engines.vectors.simd import (
 LN2 = math.log(2)
 ONE_BITS, ROOT_HALF_BITS = 0x3F800000, 0x3F3504F3
 TINY = 1e-18  # its square is still a normal float32
+
+
+class Generator(Protocol):
+    """A block with these four rows."""
+
+    random0: Ints
+    random1: Ints
+    random2: Ints
+    random3: Ints
 
 
 @inlined
@@ -62,7 +69,7 @@ def cos_sin(turns: Floats) -> tuple[Floats, Floats]:
 
 
 @inlined
-def random_bits(b: Block) -> Ints:
+def random_bits(b: Generator) -> Ints:
     """xoshiro128++ (Blackman and Vigna), with a state in every lane."""
     s0, s1 = b.random0, b.random1
     total = s0 + b.random3
@@ -73,11 +80,17 @@ def random_bits(b: Block) -> Ints:
 
 
 @inlined
-def uniform(b: Block) -> Floats:
+def uniform(b: Generator) -> Floats:
     """In (0, 1], and finely spaced near 0, where rare events are decided."""
     return to_float(random_bits(b) >> 1) * 2.0**-31 + 2.0**-32
 
 
 @inlined
-def one_if(mask: Floats) -> Floats:
+def one_if(mask: Mask) -> Floats:
     return where(mask, 1.0, 0.0)
+
+
+@inlined
+def split(position: Ints, shift: Int) -> tuple[Ints, Floats]:
+    """The leading bits, and the last `shift` as a fraction: a cell, and the way through it."""
+    return position >> shift, to_float((position << (32 - shift)) >> 1) * 2.0**-31
