@@ -1,33 +1,23 @@
-"""Run a batch of trajectories and reduce it to sums, in SI units."""
+"""Run a batch of trajectories, and reduce it to named sums."""
 
 import operator
 import time
 from collections.abc import Callable
-from functools import reduce
+from functools import partial, reduce
 
 import numpy as np
 
 from ssmc.batches.moments import Moments, Sums
-from ssmc.batches.run import BURN_IN_WINDOWS, Plan, Run
-from ssmc.engines.valleys.kernel.layout import (
-    FIRST_MECHANISM,
-    HISTOGRAM_BINS,
-    LANES,
-    SELF_SCATTERING,
-    TALLIES,
-    Tallies,
-    Tally,
-)
-from ssmc.engines.valleys.tables.build import Model
-from ssmc.engines.valleys.tables.geometry import SPEED
-from ssmc.engines.valleys.trajectories import initial_states, run_trajectories
+from ssmc.batches.run import BURN_IN_WINDOWS, FIRST_BATCH, Plan, Run
+from ssmc.engines.interface import Sampler, Schedule, Tallies
 from ssmc.physics.constants import Array
 
-CHUNK_BYTES = 8e6  # of tallies at a time, so that memory does not grow with a batch
+CHUNK_WINDOWS = 25_000  # of all the trajectories at a time, so that memory does not grow
+KEPT = slice(BURN_IN_WINDOWS + 1, None)
 
 
-def _vector(windows: Array, first: Tally) -> Array:
-    return windows[..., first : first + 3]
+def _total(tally: np.ndarray) -> Array:
+    return np.asarray(np.einsum("nw...->n...", tally[:, KEPT]))
 
 
 def _with_total(columns: np.ndarray, *more: Array) -> Moments:
@@ -41,148 +31,123 @@ def _spread(steps: Array) -> Array:
     return np.asarray(square + 2 * neighbours)
 
 
-def _diffusion(windows: Array, sums: Array, plan: Plan, tick: float) -> dict[str, Moments]:
-    """Columns: two estimates of 2D, a control with mean zero, and the means to centre them by."""
-    length = SPEED * tick / np.sqrt(plan.window)
-    shift = np.array(plan.drift) * plan.window / (SPEED * tick)
-    plain = _vector(windows[:, 1:], Tally.DISPLACEMENT) - shift
-    smoothed = plain + np.diff(_vector(windows, Tally.H), axis=1)
-    martingale = smoothed - (_vector(windows[:, 1:], Tally.DRIFT) - shift)
-    control = _spread(martingale) - _vector(sums, Tally.JUMPS) / plan.windows
-    spreads = np.stack([_spread(plain), _spread(smoothed), control], axis=1) * length**2
-    means = [
-        (_vector(sums, t) / plan.windows - shift) * length
-        for t in (Tally.DISPLACEMENT, Tally.DRIFT)
-    ]
-    result = {}
-    for name, axes in (("diffusion_longitudinal", [0]), ("diffusion_transverse", [1, 2])):
-        columns = np.column_stack([spreads[..., axes].mean(axis=2), *(m[:, axes] for m in means)])
-        result[name] = Moments.of(columns, coupled=columns.shape[1])
-    return result
-
-
-def states(windows: Array, valleys: int) -> Array:
-    """Velocity, energy and a 0 or 1 for each valley, at the windows' ends."""
-    inside = windows[..., Tally.VALLEY, None] == np.arange(valleys)
-    motion = windows[..., [Tally.VELOCITY, Tally.ENERGY]] * [SPEED, 1]
-    return np.concatenate([motion, inside], axis=-1)
-
-
-def _transport(out: Tallies, sums: Array, plan: Plan, model: Model) -> Array:
-    """The columns that `ssmc.statistics.estimates` names."""
-    ticks, response = plan.duration / model.tick, _vector(sums, Tally.RESPONSE)
-    if model.tables.at_rest:
-        even, odd = np.split(sums[:, Tally.RESPONSE : Tally.BALANCE], [6], axis=1)
-        signs = [0, 1, 1, -1, 0, 1, -1, -1, 0]
-        response = (
-            even[:, [0, 1, 2, 1, 3, 4, 2, 4, 5]] + signs * odd[:, [0, 0, 1, 0, 0, 2, 1, 2, 0]]
-        )
-    return np.column_stack(
-        [
-            sums[:, : Tally.JUMPS] * SPEED / ticks,
-            sums[:, Tally.ENERGY_TIME] / ticks,
-            out.counts[:, FIRST_MECHANISM:].sum(axis=1) / plan.duration,
-            sums[:, Tally.BALANCE : Tally.ENERGY_TIME] / ticks,
-            response * SPEED**2 * model.tick / ticks,
-        ]
-    )
-
-
-def _reduce(outs: list[Tallies], plan: Plan, model: Model) -> dict[str, Moments]:
-    out = outs[0]
-    windows = out.windows[:, BURN_IN_WINDOWS:]  # the first is there for its state only
-    half, ticks, valleys = plan.windows // 2, plan.duration / model.tick, out.occupancy.shape[1]
-    early, late = (np.einsum("nwt->nt", part) for part in np.split(windows[:, 1:], 2, axis=1))
-    sums, change = early + late, (late - early) / (ticks / 2)
-    real, transport = out.counts[:, FIRST_MECHANISM:], _transport(out, sums, plan, model)
-    parity = {}
-    for other in outs[1:]:
-        kept = np.einsum("nwt->nt", other.windows[:, BURN_IN_WINDOWS + 1 :])
-        mirrored = _transport(other, kept, plan, model)
-        both = np.column_stack([transport + mirrored, transport - mirrored]) / 2
-        parity["even and odd"] = Moments.of(both, coupled=both.shape[1])
-    last = windows[:, -max(plan.windows // 4, 1) :, Tally.ENERGY_TIME]
-    escaped = last.mean(axis=1) * model.tick / plan.window > plan.runaway_energy
-    trend = [change[:, Tally.ENERGY_TIME], change[:, Tally.DRIFT] * SPEED]
-    for valley in range(valleys if valleys > 1 else 0):
-        inside = windows[:, 1:, Tally.VALLEY] == valley
-        trend.append((inside[:, half:].sum(axis=1) - inside[:, :half].sum(axis=1)) / half)
-    diagnostics = sums[:, Tally.OVERFLOWS : Tally.REFLECTED + 1] / [1, 1, ticks, 1]
-    by_band = out.histogram.reshape(len(sums), -1, HISTOGRAM_BINS)
+def _diffusion(out: Tallies, plan: Plan) -> dict[str, Moments]:
+    """Two estimates of 2D, a control with mean zero, and the means to centre them by."""
+    shift = np.array(plan.drift) * plan.window
+    plain, drift = out.displacement[:, KEPT] - shift, out.drift[:, KEPT] - shift
+    smoothed = plain + np.diff(out.h[:, BURN_IN_WINDOWS:], axis=1)
+    control = _spread(smoothed - drift) - _total(out.jumps) / plan.windows
+    spreads = {"plain": _spread(plain), "smoothed": _spread(smoothed), "control": control}
+    means = {"displacement": plain.mean(axis=1), "drift": drift.mean(axis=1)}
     return {
-        "transport": Moments.of(transport, coupled=transport.shape[1]),
-        **parity,
-        **_diffusion(windows, sums, plan, model.tick),
-        "trend": Moments.of(np.column_stack(trend)),
-        "events": _with_total(real),
-        "diagnostics": Moments.of(
-            np.column_stack([out.counts[:, SELF_SCATTERING], diagnostics, escaped])
-        ),
-        "occupancy": _with_total(out.occupancy),
-        "histogram": (
-            _with_total(by_band.sum(axis=1), out.histogram)
-            if by_band.shape[1] > 1
-            else _with_total(out.histogram)
-        ),
-        "relaxation": Moments.of(
-            states(out.windows[:, plan.snapshots()[0]], valleys).reshape(len(sums), -1)
-        ),
+        name: Moments.named(
+            {key: spread[:, axes].mean(axis=1) / plan.window for key, spread in spreads.items()}
+            | {key: mean[:, axes] / np.sqrt(plan.window) for key, mean in means.items()},
+            coupled=True,
+        )
+        for name, axes in (("diffusion_longitudinal", [0]), ("diffusion_transverse", [1, 2]))
     }
 
 
-def _visited_bands(out: Tallies, model: Model) -> set[int]:
-    """A stay can be too short for the distributions to sample, but not for the counts."""
-    scattering, events = model.scattering, out.counts[:, FIRST_MECHANISM:].sum(axis=0)
-    visited = set(scattering.valley_band[np.unique(out.windows[..., Tally.VALLEY]).astype(int)])
-    for band, channels in enumerate(scattering.channels):
-        visited |= {
-            scattering.final_band(band, c) for i, c in channels.items() if c.to and events[i]
-        }
-    return visited
+def _states(out: Tallies, windows: np.ndarray | slice) -> Moments:
+    """At the windows' ends."""
+    inside = out.valley[:, windows, None] == np.arange(out.occupancy.shape[1])
+    motion = {"velocity": out.velocity[:, windows], "mean_energy": out.energy[:, windows]}
+    return Moments.named(motion | {"valley_occupancy": inside.reshape(len(inside), -1)})
+
+
+def _transport(out: Tallies, plan: Plan) -> dict[str, Array]:
+    """Means over the kept time."""
+    sums = {
+        "plain": _total(out.displacement),
+        "flights": _total(out.drift),
+        "energy": _total(out.energy_time),
+        "rate": out.events.sum(axis=1),
+        "balance": _total(out.balance),
+        "response": _total(out.response),
+    }
+    return {name: total / plan.duration for name, total in sums.items()}
+
+
+def _trend(out: Tallies, plan: Plan) -> Moments:
+    """The second half of the kept time, less the first."""
+    valleys = out.occupancy.shape[1]
+    series = {
+        "mean energy": out.energy_time / plan.window,
+        "drift velocity": out.drift[..., 0] / plan.window,
+        "valley population": out.valley[..., None] == np.arange(valleys if valleys > 1 else 0),
+    }
+    signs = np.repeat([-2, 2], plan.windows // 2) / plan.windows
+    return Moments.named({k: np.einsum("nw...,w->n...", x[:, KEPT], signs) for k, x in series.items()})
+
+
+def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan) -> dict[str, Moments]:
+    transport, parity = _transport(out, plan), {}
+    if mirrored:
+        other = _transport(mirrored, plan)
+        even = {f"even {name}": (transport[name] + other[name]) / 2 for name in other}
+        odd = {f"odd {name}": (transport[name] - other[name]) / 2 for name in other}
+        parity["even and odd"] = Moments.named(even | odd, coupled=True)
+    late_energy = out.energy_time[:, -max(plan.windows // 4, 1) :].mean(axis=1) / plan.window
+    diagnostics = {
+        "self_scatterings": out.self_scatterings,
+        "overflows": _total(out.overflows),
+        "lost": _total(out.lost),
+        "beyond": _total(out.beyond) / plan.duration,
+        "below_threshold": _total(out.below_threshold),
+        "escaped": late_energy > plan.runaway_energy,
+    }
+    by_band = list(out.histogram.swapaxes(0, 1)) if out.histogram.shape[1] > 1 else []
+    return {
+        "transport": Moments.named(transport, coupled=True),
+        **parity,
+        **_diffusion(out, plan),
+        "trend": _trend(out, plan),
+        "events": _with_total(out.events),
+        "diagnostics": Moments.named(diagnostics),
+        "occupancy": _with_total(out.occupancy),
+        "histogram": _with_total(out.histogram.sum(axis=1), *by_band),
+        "relaxation": _states(out, plan.snapshots()[0]),
+    }
 
 
 def _in_chunks(
-    models: list[Model],
+    sampler: Sampler,
     stream: str,
     trajectories: range,
-    schedule: tuple[Array, Array, float],
-    reduction: Callable[[list[Tallies]], dict[str, Moments]],
+    schedule: Schedule,
+    reduction: Callable[[Tallies, Tallies | None], dict[str, Moments]],
+    reverses: bool = False,
 ) -> Sums:
-    row_bytes = 8 * (TALLIES * (len(schedule[0]) + len(schedule[1])) + HISTOGRAM_BINS)
-    size = max(int(CHUNK_BYTES / row_bytes) // LANES, 1) * LANES
+    windows = len(schedule.discarded) + len(schedule.kept)
+    size = max(CHUNK_WINDOWS // windows // FIRST_BATCH, 1) * FIRST_BATCH
 
     def chunk(first: int) -> Sums:
-        began = time.thread_time()
-        start = initial_states(models[0], stream, trajectories[first : first + size])
-        outs, steps = zip(*(run_trajectories(m, start, *schedule) for m in models), strict=True)
-        energy = float(outs[0].windows[:, -1, Tally.PEAK_ENERGY].max())
-        rate = models[0].peak_rate(energy, _visited_bands(outs[0], models[0]))
-        return Sums(reduction(list(outs)), sum(steps), time.thread_time() - began, energy, rate)
+        began, some = time.thread_time(), trajectories[first : first + size]
+        out = sampler.run(stream, some, schedule)
+        mirrored = sampler.run(stream, some, schedule, reverse=True) if reverses else None
+        moments, steps = reduction(out, mirrored), out.steps + (mirrored.steps if mirrored else 0)
+        seconds = time.thread_time() - began
+        return Sums(moments, steps, seconds, out.peak_energy, out.peak_rate, (out.cpu_kind,))
 
     return reduce(operator.add, map(chunk, range(0, len(trajectories), size)))
 
 
-def run_batch(model: Model, run: Run, plan: Plan, trajectories: range) -> Sums:
-    schedule = (plan.burn_in_windows(), np.full(plan.windows, plan.window), plan.step_rate)
-    models = [model, model.with_reversed_magnetic_field()] if plan.reverses else [model]
-    return _in_chunks(
-        models, run.stream, trajectories, schedule, lambda outs: _reduce(outs, plan, model)
-    )
+def run_batch(sampler: Sampler, run: Run, plan: Plan, trajectories: range) -> Sums:
+    schedule = Schedule(plan.burn_in_windows(), [plan.window] * plan.windows, plan.step_rate)
+    reduction = partial(_reduce, plan=plan)
+    return _in_chunks(sampler, run.stream, trajectories, schedule, reduction, plan.reverses)
 
 
-def run_transient_batch(model: Model, run: Run, plan: Plan, trajectories: range) -> Sums:
+def run_transient_batch(sampler: Sampler, run: Run, plan: Plan, trajectories: range) -> Sums:
     """From equilibrium, with the field on from time zero."""
-    transient, valleys = run.settings.transient, len(model.scattering.valley_band)
+    transient = run.settings.transient
     assert transient
-    windows = np.full(transient.points, transient.duration / transient.points)
 
-    def reduction(outs: list[Tallies]) -> dict[str, Moments]:
-        (out,) = outs
-        beyond = out.windows[..., Tally.BEYOND].sum(axis=1) * model.tick / transient.duration
-        return {
-            "states": Moments.of(states(out.windows, valleys).reshape(len(out.windows), -1)),
-            "beyond": Moments.of(beyond[:, None]),
-        }
+    def reduction(out: Tallies, _: object) -> dict[str, Moments]:
+        beyond = {"beyond": out.beyond.sum(axis=1) / transient.duration}
+        return {"states": _states(out, slice(None)), "diagnostics": Moments.named(beyond)}
 
-    schedule = (np.zeros(0), windows, plan.step_rate)
-    return _in_chunks([model], f"{run.stream} transient", trajectories, schedule, reduction)
+    windows = [transient.duration / transient.points] * transient.points
+    schedule = Schedule([], windows, plan.step_rate)
+    return _in_chunks(sampler, f"{run.stream} transient", trajectories, schedule, reduction)

@@ -1,6 +1,8 @@
 """Sums over independent trajectories that can be merged."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
 from typing import Self
 
 import numpy as np
@@ -19,6 +21,7 @@ class Moments:
     mean: Array
     squares: Array
     products: Array
+    names: dict[str, tuple[int, int]]  # of columns: the first, and the one after the last
 
     @classmethod
     def of(cls, samples: Array, coupled: int = 0) -> Self:
@@ -28,7 +31,23 @@ class Moments:
         # einsum, not BLAS, whose sums depend on its number of threads.
         squares = np.einsum("ni,ni->i", deviations, deviations)
         products = np.einsum("nj,ni->ji", deviations[:, :coupled], deviations)
-        return cls(len(samples), mean, squares, products)
+        return cls(len(samples), mean, squares, products, {})
+
+    @classmethod
+    def named(cls, columns: Mapping[str, np.ndarray], coupled: bool = False) -> Self:
+        """From arrays over (sample[, component]); if `coupled`, with all their covariances."""
+        samples = np.column_stack(list(columns.values()))
+        ends = accumulate((column[0].size for column in columns.values()), initial=0)
+        names = dict(zip(columns, pairwise(ends), strict=True))
+        return replace(cls.of(samples, coupled * samples.shape[1]), names=names)
+
+    def columns(self, name: str) -> range:
+        return range(*self.names[name])
+
+    def __getitem__(self, name: str) -> float:
+        """The mean of a single column."""
+        (index,) = self.columns(name)
+        return float(self.mean[index])
 
     def __add__(self, other: "Moments") -> "Moments":
         count, step = self.count + other.count, other.mean - self.mean
@@ -38,6 +57,7 @@ class Moments:
             self.mean + step * (other.count / count),
             self.squares + other.squares + weight * step**2,
             self.products + other.products + weight * np.outer(step[: len(self.products)], step),
+            self.names,
         )
 
     @property
@@ -70,6 +90,7 @@ class Sums:
     cpu_seconds: float
     peak_energy: float
     peak_rate: float  # the largest total rate that a carrier can have met
+    cpu_kinds: tuple[str, ...]
 
     def __add__(self, other: "Sums") -> "Sums":
         return Sums(
@@ -78,6 +99,7 @@ class Sums:
             self.cpu_seconds + other.cpu_seconds,
             max(self.peak_energy, other.peak_energy),
             max(self.peak_rate, other.peak_rate),
+            tuple(sorted({*self.cpu_kinds, *other.cpu_kinds})),
         )
 
     def __getitem__(self, name: str) -> Moments:

@@ -9,18 +9,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ssmc.batches.correlation import decay_time, settling_time
-from ssmc.batches.run import LEAST_CANDIDATES, Plan, Run
-from ssmc.engines.valleys.kernel.layout import FIRST_MECHANISM, Tally
-from ssmc.engines.valleys.symmetry import has_hall_factor, needs_reversal
-from ssmc.engines.valleys.tables.build import Model, bits_for, build_model
-from ssmc.engines.valleys.tables.geometry import SPEED
-from ssmc.engines.valleys.tables.rates import FINEST_BITS
-from ssmc.engines.valleys.tables.runaway import barrier_energy
-from ssmc.engines.valleys.trajectories import initial_states, run_trajectories
+from ssmc.batches.run import LEAST_CANDIDATES, LEAST_PUSH, Plan, Run, runaway_reason
+from ssmc.engines.interface import Engine, Sampler, Schedule
 from ssmc.physics.constants import Array
-from ssmc.physics.scattering import Scattering
-from ssmc.statistics.estimates import LEAST_PUSH
-from ssmc.statistics.stopping import runaway_reason
 
 TRAJECTORIES, SAMPLES = 128, 128
 GROWTH = 3  # of the pilot's length, from one try to the next
@@ -65,78 +56,67 @@ class _Try:
         return bool(np.isfinite(self.relaxation_time + self.settling_time))
 
 
-def _families(scattering: Scattering) -> np.ndarray:
-    """A label for each valley, shared by those between which carriers can pass."""
-    family = np.arange(len(scattering.valley_band))
-    for valley, band in enumerate(scattering.valley_band):
-        for channel in scattering.channels[band].values():
-            for final, _ in scattering.final_valleys(valley, channel):
-                family[family == family[final]] = family[valley]
-    return family
-
-
-def _try(model: Model, stream: str, length: float, step_rate: float) -> _Try:
+def _try(engine: Engine, sampler: Sampler, stream: str, length: float, step_rate: float) -> _Try:
     spacing, half = length / SAMPLES, SAMPLES // 2
-    start = initial_states(model, f"{stream} pilot", range(TRAJECTORIES))
-    out, steps = run_trajectories(model, start, [spacing] * half, [spacing] * half, step_rate)
-    windows = out.windows[:, 1:]
-    valley = windows[..., Tally.VALLEY].astype(int)
-    tallies = [Tally.DISPLACEMENT]
-    if not model.scattering.is_elastic:
-        tallies += [Tally.ENERGY_TIME, *[Tally.DRIFT] * (model.push > LEAST_PUSH)]
-    observables = [windows[..., tally] for tally in tallies]
+    schedule = Schedule([spacing] * half, [spacing] * half, step_rate)
+    out = sampler.run(f"{stream} pilot", range(TRAJECTORIES), schedule)
+    valley, observables = out.valley[:, 1:], [out.displacement[:, 1:, 0]]
+    if not engine.is_elastic:
+        observables += [
+            out.energy_time[:, 1:],
+            *[out.drift[:, 1:, 0]] * (sampler.push > LEAST_PUSH),
+        ]
     # A valley that is seldom visited gives too noisy a correlation to read.
     shares = np.bincount(valley[:, half:].ravel()) / valley[:, half:].size
     observables += [1.0 * (valley == v) for v in np.flatnonzero(np.abs(shares - 0.5) < 0.48)]
 
-    family = _families(model.scattering)[valley[:, 0]]
+    family = engine.families()[valley[:, 0]]
     decays = []
     for series in observables:
         deviations = series[:, half:].copy()
         for label in np.unique(family):
             deviations[family == label] -= deviations[family == label].mean()
         decays.append(decay_time(deviations) * spacing)
-    late, total_time = windows[:, half:].sum(axis=(0, 1)), TRAJECTORIES * length / 2
-    events = max(out.counts[:, FIRST_MECHANISM:].sum(), 1)
+    events, total_time = max(out.events.sum(), 1), TRAJECTORIES * length / 2
     return _Try(
         length,
         decays[0],
         max(decays),
         max(map(settling_time, observables)) * spacing,
         events / total_time,
-        out.counts.sum() / total_time,
-        late[:3] * SPEED * model.tick / total_time,
-        windows[:, half:, Tally.ENERGY_TIME].sum(axis=1) * model.tick / (length / 2),
-        late[Tally.BEYOND] * model.tick / total_time,
-        late[Tally.REFLECTED] / events,
-        steps,
+        out.kept_steps / total_time,
+        out.displacement[:, -half:].sum(axis=(0, 1)) / total_time,
+        out.energy_time[:, -half:].sum(axis=1) / (length / 2),
+        out.beyond[:, -half:].sum() / total_time,
+        out.below_threshold[:, -half:].sum() / events,
+        out.steps,
     )
 
 
-def _runaway_energy(run: Run, model: Model, span: float) -> float:
+def _runaway_energy(run: Run, engine: Engine, sampler: Sampler, span: float) -> float:
     """For means over the time `span`. Only a constant Γ that cuts off the cooling has one."""
     exact = run.exact_plan
     if not exact or exact.problem or span < RUNAWAY_SPAN * exact.relaxation_time:
         return np.inf
-    if not len(model.tables.audit) or model.scattering.is_elastic:
+    if not sampler.is_inexact or engine.is_elastic:
         return np.inf
-    return max(barrier_energy(model, run.point.field), RUNAWAY_FACTOR * exact.mean_energy)
+    return max(sampler.barrier_energy(), RUNAWAY_FACTOR * exact.mean_energy)
 
 
-def _search(run: Run, model: Model, patience: float) -> tuple[list[_Try], str]:
+def _search(run: Run, engine: Engine, sampler: Sampler, patience: float) -> tuple[list[_Try], str]:
     """Lengthen the pilot until it resolves the relaxation: the tries, and any problem."""
-    scattering, exact = model.scattering, run.exact_plan
-    at_rest = not run.point.field and scattering.is_thermal and not len(model.tables.audit)
-    # Strong fields end a step before a thermal carrier would scatter.
-    flight = model.tick / max(model.push, 4 * model.geometry.cyclotron.max(), 1)
+    exact, flight = run.exact_plan, sampler.step_time
+    at_rest = not run.point.field and engine.is_thermal and not sampler.is_inexact
     length = exact.pilot_length if exact else 3 * SAMPLES * flight
     tries: list[_Try] = []
     while True:
-        found = _try(model, run.stream, length, tries[-1].step_rate if tries else 1 / flight)
+        found = _try(
+            engine, sampler, run.stream, length, tries[-1].step_rate if tries else 1 / flight
+        )
         tries.append(found)
-        if scattering.is_elastic and run.point.field:
+        if engine.is_elastic and run.point.field:
             return tries, "runaway: with elastic scattering alone, a field heats without end"
-        if found.energies.max() > (limit := _runaway_energy(run, model, length / 2)):
+        if found.energies.max() > (limit := _runaway_energy(run, engine, sampler, length / 2)):
             return tries, runaway_reason(limit)
         shortest = AVERAGED_EVENTS * SAMPLES / found.real_rate
         if found.resolved and (length > 0.7 * shortest or at_rest):
@@ -149,7 +129,7 @@ def _search(run: Run, model: Model, patience: float) -> tuple[list[_Try], str]:
             return tries, f"runaway: carriers pass {top:g} eV, where the rates end"
         growth = min(max(shortest / length, 1.5), 10) if found.resolved else GROWTH
         too_slow = exact and length * growth > exact.pilot_length * MOST_SLOWDOWN
-        if too_slow and len(model.tables.audit):
+        if too_slow and sampler.is_inexact:
             return tries, f"runaway: with the rates cut off at Γ, no steady state in {length:.2g} s"
         if too_slow or len(tries) == MOST_TRIES:
             return tries, f"no steady state within {length:.2g} s"
@@ -180,19 +160,18 @@ def _raised_plan(run: Run, exact: Plan, gamma: float) -> Plan:
     return replace(exact, step_rate=step_rate, has_response=False, steps=0, cpu_seconds=0.0)
 
 
-def make_plan(run: Run, patience: float = np.inf) -> Plan:
+def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
     """Raises if a try of the pilot would take more steps than `patience`."""
     began, settings = time.thread_time(), run.settings
     if run.policy == "raise":
         assert run.exact_plan and run.gamma
         return _raised_plan(run, run.exact_plan, run.gamma)
-    # Local bounds sample what a constant Γ lets through at a fraction of its cost.
-    model = build_model(run.point, run.policy, run.gamma, bits_for(run.point), local_bounds=True)
-    tries, problem = _search(run, model, patience)
+    sampler = engine.sampler(run.policy, run.gamma, None, cheap=True)
+    tries, problem = _search(run, engine, sampler, patience)
     if tries[-1].below_threshold > MOST_BELOW_THRESHOLD:
         # Cold carriers stream up to a threshold and scatter just past it, within a cell or two.
-        model = build_model(run.point, run.policy, run.gamma, FINEST_BITS, local_bounds=True)
-    found, elastic = tries[-1], model.scattering.is_elastic
+        sampler = engine.sampler(run.policy, run.gamma, engine.finest_resolution, cheap=True)
+    found, elastic = tries[-1], engine.is_elastic
     runaway = bool(problem) and not (elastic and found.beyond == 0)
 
     relaxation, settling = found.relaxation_time * run.stretch, found.settling_time * run.stretch
@@ -212,16 +191,17 @@ def make_plan(run: Run, patience: float = np.inf) -> Plan:
         pilot_length=found.length,
         real_rate=found.real_rate,
         mean_energy=float(found.energies.mean()),
-        runaway_energy=_runaway_energy(run, model, window * (windows // 4)),
+        runaway_energy=_runaway_energy(run, engine, sampler, window * (windows // 4)),
         step_rate=max(run.gamma or 0, found.step_rate),
         drift=(found.drift[0], found.drift[1], found.drift[2]),
-        push=model.push,
-        has_response=len(model.tables.response) > 0,
-        reverses=needs_reversal(run.point, model.scattering),
-        has_hall_factor=has_hall_factor(run.point, model.scattering),
-        is_thermal=model.scattering.is_thermal,
-        bits=model.bits,
-        misfit=model.misfit,
+        push=sampler.push,
+        has_response=sampler.has_response,
+        reverses=engine.needs_reversal(),
+        has_hall_factor=engine.has_hall_factor(),
+        is_thermal=engine.is_thermal,
+        starts_steady=engine.starts_steady(),
+        resolution=sampler.resolution,
+        misfit=sampler.misfit,
         problem=problem,
         runaway=runaway,
         steps=sum(one.steps for one in tries),

@@ -20,6 +20,11 @@ TRAJECTORY_OVERHEAD = 400  # what starting and reducing a trajectory cost, in st
 BURN_IN_WINDOWS = 8
 KEPT_SNAPSHOTS = 4
 LEAST_CANDIDATES = 6  # in the burn-in, under `raise`; with fewer, first flights outlast it
+LEAST_PUSH = 3e-6  # below it, rounding would bias the sum over flights by more than 1e-4
+
+
+def runaway_reason(energy: float) -> str:
+    return f"runaway: carriers stay above {energy:.2g} eV, where Γ cuts off their cooling"
 
 
 @dataclass(frozen=True)
@@ -41,7 +46,8 @@ class Plan:
     reverses: bool  # each trajectory is run again with −B, for the part that is odd in B
     has_hall_factor: bool
     is_thermal: bool  # whether Einstein's relation holds at zero field
-    bits: int  # of the tables' grid
+    starts_steady: bool
+    resolution: int  # of the tables
     misfit: float
     problem: str  # why there is no steady state; empty if there is one
     runaway: bool  # whether more trajectories would be of no use

@@ -31,8 +31,8 @@ class Task:
     def key(self, run: Run, plan: Plan) -> str:
         """Neither precision nor budget enters it, so a run that asks for more continues."""
         detail = {"transient": run.settings.transient, "flights": run.settings.flights}
-        numbers = (plan.burn_in, plan.window, plan.windows, plan.step_rate, *plan.drift, plan.bits)
-        layout = [float(number) for number in (*numbers, plan.runaway_energy)]
+        numbers = (plan.burn_in, plan.window, plan.windows, plan.step_rate, *plan.drift)
+        layout = [float(number) for number in (*numbers, plan.resolution, plan.runaway_energy)]
         return run.key(self.kind, self.trajectories, detail.get(self.kind), layout)
 
 

@@ -5,14 +5,14 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent
-COMPILED = ("engines/vectors", "engines/valleys/kernel")
+COMPILED = ("engines/vectors", "engines/valleys/kernel", "engines/interface.py")
 
 
 @cache
-def source_hash(*folders: str) -> str:
+def source_hash(*paths: str) -> str:
     digest = hashlib.sha256()
-    for folder in folders:
-        for path in sorted((PACKAGE / folder).rglob("[!.]*.py")):
+    for name in paths:
+        for path in sorted((PACKAGE / name).rglob("[!.]*.py")) or [PACKAGE / name]:
             digest.update(path.relative_to(PACKAGE).as_posix().encode())
             digest.update(path.read_bytes().replace(b"\r\n", b"\n"))
     return digest.hexdigest()[:16]

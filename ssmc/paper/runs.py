@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.batches.flights import Flights, record_flights
+from ssmc.batches.flights import record_flights
+from ssmc.engines.interface import Flights
 from ssmc.physics.constants import Array
 from ssmc.physics.material import Material
 from ssmc.physics.point import Point

@@ -10,9 +10,9 @@ import xarray as xr
 
 from ssmc.batches.entries import unpack
 from ssmc.batches.sampler_check import DEPTHS
-from ssmc.engines.valleys.tables.grid import HISTOGRAM_EDGES
+from ssmc.engines.choice import engine_for
+from ssmc.engines.interface import HISTOGRAM_EDGES, Engine
 from ssmc.physics.point import Point
-from ssmc.physics.scattering import Scattering
 from ssmc.results import gamma
 from ssmc.results import run_results as results
 from ssmc.results.catalogue import FORMAT_VERSION, attributes
@@ -48,6 +48,7 @@ class _Assembly:
             "flights": Group(axes, "flight"),
             "gamma/flights": Group(runs, "flight"),
         }
+        self.engine = engine_for(next(study.points())[1])  # for the labels, which all points share
         self.warnings, self.hall = RunWarnings(), False
 
     def add_failure(self, index: Index, where: str, reason: str) -> None:
@@ -58,11 +59,11 @@ class _Assembly:
 
     def add_point(self, index: Index, point: Point, where: str) -> None:
         work = PointProgress(point, self.settings, self.fetch)
-        progress = work.exact
+        progress, engine = work.exact, engine_for(point)
         if not (work.finished and progress.plan and progress.sums):
             raise RuntimeError(f"the checkpoints of {where} are incomplete; run the study again")
         self.hall |= point.has_hall_effect
-        exact = self._run(progress, index, where)
+        exact = self._run(engine, progress, index, where)
         self.exact.put(index, exact)
         self.distribution.put(index, results.distribution_values(progress.sums))
         self.histories["convergence"].put(index, results.convergence_values(progress))
@@ -70,11 +71,13 @@ class _Assembly:
         relaxation = results.state_values(progress.sums["relaxation"], len(times))
         self.histories["relaxation"].put(index, relaxation | {"elapsed": times})
         if work.gamma_runs:
-            self._gamma(work, exact, index, where)
+            self._gamma(engine, work, exact, index, where)
 
-    def _run(self, progress: ExactRun | GammaRun, index: Index, where: str) -> Values:
+    def _run(
+        self, engine: Engine, progress: ExactRun | GammaRun, index: Index, where: str
+    ) -> Values:
         """A run's values; its flights and transient go straight to their groups."""
-        values, run, transient = results.run_values(progress), progress.run, []
+        values, run, transient = results.run_values(engine, progress), progress.run, []
         assert progress.plan
         for task in extra_tasks(progress):
             content = unpack(self.fetch(task.key(run, progress.plan)) or b"")
@@ -92,28 +95,26 @@ class _Assembly:
             sums = reduce(operator.add, transient)
             states = results.state_values(sums["states"], self.settings.transient.points + 1)
             self.histories["transient"].put(index, states)
-            if share := sums["beyond"].mean[0]:
+            if share := sums["diagnostics"]["beyond"]:
                 concern = "In the transient, carriers passed the end of the rates"
                 self.warnings.add(concern, where, f"{share:.1g} of the time")
         self.warnings.check(where, values, progress.plan)
         return values
 
-    def _gamma(self, work: PointProgress, exact: Values, index: Index, where: str) -> None:
+    def _gamma(
+        self, engine: Engine, work: PointProgress, exact: Values, index: Index, where: str
+    ) -> None:
         assert work.exact.sums
-        point, shares = (
-            work.exact.run.point,
-            results.band_shares(work.exact.sums),
-        )
         runs, settings = work.gamma_runs, self.settings
         gammas = np.append([run.gamma for run in runs], gamma.MULTIPLES * exact["scattering_rate"])
-        predicted = gamma.predicted_lost_share(point, shares, gammas)
+        predicted = engine.lost_share(results.band_shares(work.exact.sums), gammas)
         self.curves.put(index, {"lost_share_curve": predicted[len(runs) :]})
         for run, lost in zip(runs, predicted, strict=False):
             if run.value not in self.gammas:
                 self.gammas.append(run.value)
                 self._arrange_gammas(range(len(self.gammas)))
             at = (*index, settings.gamma_policy.index(run.run.policy), self.gammas.index(run.value))
-            values = self._run(run, at, f"{where}, {run.run.policy} Γ = {run.gamma:.3g} /s")
+            values = self._run(engine, run, at, f"{where}, {run.run.policy} Γ = {run.gamma:.3g} /s")
             values |= gamma.bias_values(exact, values, run)
             self.runs.put(at, values | {"lost_share_predicted": lost})
         for i, policy in enumerate(settings.gamma_policy):
@@ -130,8 +131,7 @@ class _Assembly:
         self.gammas = [self.gammas[i] for i in positions]
 
     def _root(self) -> xr.Dataset:
-        study, (_, point) = self.study, next(self.study.points())
-        scattering = Scattering(point.material, point.temperature, point.doping)
+        study = self.study
         coordinates = {
             axis.name: coordinate(
                 axis.name, axis.values, units=axis.units or "1", long_name=axis.long_name
@@ -139,8 +139,8 @@ class _Assembly:
             for axis in study.axes
         }
         labels = {
-            "valley": scattering.valley_names,
-            "mechanism": scattering.names,
+            "valley": self.engine.valleys,
+            "mechanism": self.engine.mechanisms,
             "component": list("xyz"),
         }
         if 0 in study.axes[0].values:
@@ -193,7 +193,7 @@ class _Assembly:
             "energy_low": coordinate("energy", low, **attributes("energy_low")),
             "energy_high": coordinate("energy", high, **attributes("energy_high")),
         }
-        if len(bands := list(self.study.material.valleys)) > 1:
+        if len(bands := self.engine.bands) > 1:
             coordinates["band"] = coordinate("band", bands)
         return xr.Dataset(self.distribution.variables(), coordinates)
 

@@ -44,6 +44,7 @@ _ENTRIES: dict[str, tuple] = {  # type: ignore[type-arg]
     "real_events": ("1", "real scattering events after the burn-in"),
     "self_scattering_fraction": ("1", "share of the candidates that were fictitious"),
     "cpu_seconds": ("s", "processor time, with the pilot and the burn-in"),
+    "cpu_kind": ("1", "the kinds of processor that ran the batches"),
     "steps": ("1", "kernel steps, with the pilot and the burn-in"),
     "trajectories": ("1", "independent trajectories"),
     "duration": ("s", "length of each trajectory after the burn-in"),

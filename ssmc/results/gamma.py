@@ -4,10 +4,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.grid import HISTOGRAM_EDGES
-from ssmc.engines.valleys.tables.rates import rates_at
-from ssmc.physics.constants import Array
-from ssmc.physics.point import Point
 from ssmc.results.run_results import Values
 from ssmc.statistics.verdict import JUDGED, UNSTEADY, bracket, deciding
 from ssmc.sweep.gamma_run import GammaRun
@@ -15,20 +11,6 @@ from ssmc.sweep.gamma_run import GammaRun
 COMPARED = ("drift_velocity", *JUDGED, "scattering_rate")
 MULTIPLES = np.geomspace(0.5, 128, 49)
 NOT_TRIED = "not tried"
-
-
-def predicted_lost_share(point: Point, band_shares: Array, gammas: Array) -> Array:
-    """⟨max(R − Γ, 0)⟩/⟨R⟩ over the exact run's energies, with R resolved within each bin."""
-    rates = rates_at(point)
-    lost, total = np.zeros(len(gammas)), 0.0
-    for shape, band, shares in zip(rates.scattering.bands, rates.bands, band_shares, strict=True):
-        energy = shape.energy(band.points)
-        bins = np.minimum(np.searchsorted(HISTOGRAM_EDGES, energy) - 1, len(shares) - 1)
-        weights = band.widths * shares[bins] / np.bincount(bins, band.widths)[bins]
-        rate, weights = band.exact.sum(axis=0)[weights > 0], weights[weights > 0]
-        lost += (np.maximum(rate - gammas[:, None], 0) * weights).sum(axis=1)
-        total += (rate * weights).sum()
-    return lost / total
 
 
 def bias_values(exact: Values, values: Values, run: GammaRun) -> Values:

@@ -6,19 +6,10 @@ import numpy as np
 
 from ssmc.batches.moments import Moments, Sums
 from ssmc.batches.run import Plan
-from ssmc.engines.valleys.kernel.layout import HISTOGRAM_BINS
-from ssmc.engines.valleys.tables.grid import HISTOGRAM_EDGES
+from ssmc.engines.interface import HISTOGRAM_BINS, HISTOGRAM_EDGES, Engine
 from ssmc.physics.constants import Array
-from ssmc.physics.material import Material
 from ssmc.physics.point import Point
-from ssmc.statistics.estimates import (
-    BEYOND,
-    LOST,
-    OVERFLOWS,
-    REFLECTED,
-    SELF_SCATTERINGS,
-    disagreement,
-)
+from ssmc.statistics.estimates import disagreement
 from ssmc.statistics.hall import TENSOR
 from ssmc.statistics.linear import UNDEFINED
 from ssmc.statistics.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
@@ -45,13 +36,9 @@ def band_shares(sums: Sums) -> Array:
     return shares[1:] if len(shares) > 1 else shares
 
 
-def _beyond_model(material: Material, sums: Sums) -> float:
-    total = 0.0
-    for band, shares in zip(material.valleys.values(), band_shares(sums), strict=True):
-        if limit := material.valid_energy or (band.nonparabolicity and 1 / band.nonparabolicity):
-            above = np.clip((HISTOGRAM_EDGES[1:] - limit) / np.diff(HISTOGRAM_EDGES), 0, 1)
-            total += float((shares * above).sum())
-    return total
+def _beyond_model(engine: Engine, sums: Sums) -> float:
+    past = HISTOGRAM_EDGES[1:] - np.array(engine.valid_energies)[:, None]
+    return float((band_shares(sums) * np.clip(past / np.diff(HISTOGRAM_EDGES), 0, 1)).sum())
 
 
 def _shortfall(progress: ExactRun, sums: Sums) -> str:
@@ -93,13 +80,13 @@ def _undefined(point: Point, plan: Plan) -> str:
     return ""
 
 
-def run_values(progress: ExactRun | GammaRun) -> Values:
+def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
     run, plan, sums = progress.run, progress.plan, progress.sums
     assert plan and sums
     found = dict(progress.milestones[-1].estimates)
     vector = np.array([found.pop(f"drift_{axis}") for axis in "xyz"]).T
-    events, diagnostics = sums["events"], sums["diagnostics"].mean
-    real, candidates = events.mean[0], events.mean[0] + diagnostics[SELF_SCATTERINGS]
+    events, diagnostics = sums["events"], sums["diagnostics"]
+    real, candidates = events.mean[0], events.mean[0] + diagnostics["self_scatterings"]
     unsteady = unsteadiness(run, plan, sums)
     if isinstance(progress, ExactRun):
         reason, short = unsteady or _shortfall(progress, sums), progress.shortfall
@@ -116,8 +103,9 @@ def run_values(progress: ExactRun | GammaRun) -> Values:
     values = with_errors(pairs) | {
         "mechanism_events": np.rint(events.mean[1:] * events.count).astype(np.int64),
         "real_events": round(real * events.count),
-        "self_scattering_fraction": diagnostics[SELF_SCATTERINGS] / candidates,
+        "self_scattering_fraction": diagnostics["self_scatterings"] / candidates,
         "cpu_seconds": sums.cpu_seconds + plan.cpu_seconds + progress.abandoned_seconds,
+        "cpu_kind": ", ".join(sums.cpu_kinds),
         "steps": round(progress.steps_done),
         "trajectories": sums.trajectories,
         "duration": plan.duration,
@@ -131,10 +119,10 @@ def run_values(progress: ExactRun | GammaRun) -> Values:
         "work_needed": short.factor if run.settings.precision else np.nan,
         "stationarity_score": trend(sums)[0],
         "estimator_disagreement": disagreement(run.point, plan, sums),
-        "overflow_fraction": diagnostics[OVERFLOWS] / candidates,
-        "beyond_table_fraction": diagnostics[BEYOND],
-        "beyond_model_fraction": _beyond_model(run.point.material, sums),
-        "below_threshold_fraction": diagnostics[REFLECTED] / real,
+        "overflow_fraction": diagnostics["overflows"] / candidates,
+        "beyond_table_fraction": diagnostics["beyond"],
+        "beyond_model_fraction": _beyond_model(engine, sums),
+        "below_threshold_fraction": diagnostics["below_threshold"] / real,
         "peak_energy": sums.peak_energy,
         "peak_rate": sums.peak_rate,
         "table_misfit": plan.misfit,
@@ -145,7 +133,7 @@ def run_values(progress: ExactRun | GammaRun) -> Values:
             sums.cpu_seconds * (mobility.stderr / np.float64(mobility.value)) ** 2
         )
     if run.gamma:
-        lost = diagnostics[LOST] / (diagnostics[LOST] + real)
+        lost = diagnostics["lost"] / (diagnostics["lost"] + real)
         values |= {"gamma_rate": run.gamma, "lost_share": lost}
     return values
 
@@ -170,15 +158,16 @@ def convergence_values(progress: RunProgress) -> Values:
 
 
 def state_values(moments: Moments, times: int) -> Values:
-    """Ensemble means against time, from the columns of `ssmc.batches.batch.states`."""
-    both = np.array([moments.mean, moments.stderr]).reshape(2, times, -1)
+    """Ensemble means against time."""
+    both = np.array([moments.mean, moments.stderr])
+    pairs = {name: both[:, moments.columns(name)] for name in moments.names}
     return with_errors(
-        {"velocity": both[..., 0], "mean_energy": both[..., 1], "valley_occupancy": both[..., 2:]}
+        pairs | {"valley_occupancy": pairs["valley_occupancy"].reshape(2, times, -1)}
     )
 
 
 def flight_values(flights: Values) -> Values:
-    """From the fields of `ssmc.batches.flights.Flights`."""
+    """From the fields of `ssmc.engines.interface.Flights`."""
     renamed = ("trajectory", "mechanism", "valley", "energy")
     return {
         f"flight_{name}" if name in renamed else name: value

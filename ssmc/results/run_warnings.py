@@ -62,7 +62,7 @@ class RunWarnings:
             self.add(concern, where, f"{share:.0%} of the events came early")
         if not values.get("sampler_passed", True):
             self.add("The exact run failed the sampler check, as 1 in 10,000 does by chance", where)
-        if plan.push and plan.burn_in < LEAST_BURN_IN * plan.relaxation_time:
+        if not plan.starts_steady and plan.burn_in < LEAST_BURN_IN * plan.relaxation_time:
             # The test for a trend can miss this, in a run that is short or noisy.
             concern = "`burn_in` is short for the slowest relaxation, which may bias every result"
             self.add(concern, where, f"give {BURN_IN * plan.relaxation_time:.2g} s or more")

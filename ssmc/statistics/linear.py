@@ -40,8 +40,10 @@ class Linear(NamedTuple):
         return Linear(self.value - other.value, self.gradient - other.gradient)
 
 
-def column(moments: Moments, index: int, scale: float = 1.0) -> Linear:
-    return Linear(moments.mean[index] * scale, np.eye(len(moments.mean))[index] * scale)
+def columns(moments: Moments, name: str, scale: float = 1.0) -> list[Linear]:
+    """The means of a tally's components."""
+    unit = np.eye(len(moments.mean)) * scale
+    return [Linear(moments.mean[i] * scale, unit[i]) for i in moments.columns(name)]
 
 
 def combine(moments: Moments, rivals: Sequence[Linear], zeros: Sequence[Linear] = ()) -> Linear:

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ssmc.batches.moments import Sums
-from ssmc.batches.run import Plan, Run
-from ssmc.statistics.estimates import BEYOND, ESCAPED
+from ssmc.batches.run import Plan, Run, runaway_reason
 from ssmc.statistics.linear import Estimate
 
 # Fewer trajectories give errors so noisy that stopping on them would favour the small ones.
@@ -30,25 +29,21 @@ def trend(sums: Sums) -> tuple[float, str]:
     """The largest change from the first half of the kept time to the second, in standard errors."""
     moments = sums["trend"]
     scores = np.abs(moments.mean) / np.where(moments.stderr > 0, moments.stderr, np.inf)
-    worst = min(int(scores.argmax()), 2)
-    return float(scores.max()), ("mean energy", "drift velocity", "valley population")[worst]
+    worst = next(name for name in moments.names if scores.argmax() in moments.columns(name))
+    return float(scores.max()), worst
 
 
 def is_drifting(sums: Sums) -> bool:
     return trend(sums)[0] > alarm_level(sums.trajectories)
 
 
-def runaway_reason(energy: float) -> str:
-    return f"runaway: carriers stay above {energy:.2g} eV, where Γ cuts off their cooling"
-
-
 def unsteadiness(run: Run, plan: Plan, sums: Sums) -> str:
     """What shows that the kept time is no steady state of the given rates; empty if nothing."""
     if plan.problem:
         return plan.problem
-    if sums["diagnostics"].mean[ESCAPED]:
+    if sums["diagnostics"]["escaped"]:
         return runaway_reason(plan.runaway_energy)
-    if (beyond := sums["diagnostics"].mean[BEYOND]) > MOST_BEYOND:
+    if (beyond := sums["diagnostics"]["beyond"]) > MOST_BEYOND:
         material = run.point.material
         top = material.top_energy()
         cause = "runaway: " if top == material.max_energy else ""

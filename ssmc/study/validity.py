@@ -89,11 +89,11 @@ def validity_warnings(
         _spread(temperatures, 2), _spread(dopings, 3)[::-1], weakest, materials
     ):
         found.append(strained(material, temperature, doping, field, magnetic_fields))
-    warnings: dict[str, str] = {}
+    first: dict[str, str] = {}
     for concern, warning in itertools.chain.from_iterable(map(dict.items, found)):
-        warnings.setdefault(concern, warning)
+        first.setdefault(concern, warning)
 
-    warnings = [*warnings.values(), *_outside_comparison(materials, conditions)]
+    warnings = [*first.values(), *_outside_comparison(materials, conditions)]
     magnetic = any(map(any, magnetic_fields))
     warnings += idle_conditions(
         materials, fields, dopings, temperatures, directions, magnetic=magnetic, transient=transient

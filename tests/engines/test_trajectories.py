@@ -12,6 +12,7 @@ from ssmc.batches.batch import run_batch
 from ssmc.batches.flights import record_flights
 from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Run
+from ssmc.engines.choice import engine_for
 from ssmc.engines.valleys.kernel.layout import Tally
 from ssmc.engines.valleys.tables.build import build_model
 from ssmc.engines.valleys.tables.geometry import SPEED
@@ -100,12 +101,13 @@ def test_a_trajectory_does_not_depend_on_its_batch():
 
 def test_memory_does_not_grow_with_the_number_of_events():
     at = point(material="si", field="1 kV/cm")
-    model, peaks = build_model(at, "local", None), []
+    engine, peaks = engine_for(at), []
     for trajectories, duration in ((128, 7e-8), (256, 1.4e-7)):
         run = Run(at, Settings(trajectories=trajectories, duration=duration))
-        plan = make_plan(run)
+        plan = make_plan(engine, run)
+        sampler = engine.sampler("local", None, plan.resolution)
         tracemalloc.start()
-        run_batch(model, run, plan, range(trajectories))
+        run_batch(sampler, run, plan, range(trajectories))
         peaks.append(tracemalloc.get_traced_memory()[1])
         tracemalloc.stop()
     assert peaks[1] < 1.1 * peaks[0]

@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ssmc.batches.flights import Flights, record_flights
+from ssmc.batches.flights import record_flights
+from ssmc.engines.interface import Flights
 from ssmc.paper import fits, runs
 from ssmc.physics.point import Point
 from ssmc.study import load_material

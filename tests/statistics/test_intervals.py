@@ -35,8 +35,9 @@ def test_diffusion_errors_hold_when_the_drift_is_known_but_the_walk_is_centred_r
         spread = _spread(walk + off_centre)
         control = _spread(walk) - random.normal(1, 0.02, (shape[0], 1))
         means = [walk.mean(axis=1) + off_centre, np.full(shape[0], off_centre)]
-        columns = np.column_stack([spread, spread, control, *means])
-        (value, stderr), _ = _diffusion(Moments.of(columns, coupled=5), steady=True)
+        columns = {"plain": spread, "smoothed": spread, "control": control}
+        columns |= dict(zip(("displacement", "drift"), means, strict=True))
+        (value, stderr), _ = _diffusion(Moments.named(columns, coupled=True), steady=True)
         scores.append((value - 0.5) / stderr)
     assert abs(np.mean(scores)) < SIGMAS / np.sqrt(repeats)
     assert abs(np.std(scores) - 1) < SIGMAS / np.sqrt(2 * repeats)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ssmc.engines.interface import HISTOGRAM_BINS
 from ssmc.engines.valleys.kernel.lanes import new_lanes
 from ssmc.engines.valleys.kernel.layout import (
     FIRST_MECHANISM,
-    HISTOGRAM_BINS,
     LANES,
     RECORD_LENGTH,
     TALLIES,

@@ -1,9 +1,11 @@
 """How the kernel is compiled."""
 
 from collections.abc import Callable
+from functools import cache
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
 from numba import extending
 
 from ssmc.engines.vectors.code_cache import CodeCache
@@ -28,3 +30,10 @@ def entry_point(function: F) -> F:
     dispatcher = _njit(nogil=True, **FLAGS)(function)
     dispatcher._cache = CodeCache(function)
     return cast(F, dispatcher)
+
+
+@cache
+def cpu_kind() -> str:
+    """What the kernel is compiled for, such as znver4."""
+    config: Any = numba.config
+    return str(config.CPU_NAME or binding.get_host_cpu_name())

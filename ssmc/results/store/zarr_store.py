@@ -17,7 +17,7 @@ from ssmc.results.store import manifest
 from ssmc.results.store.snapshot import Snapshot
 
 if TYPE_CHECKING:
-    from ssmc.batches.flights import Flights
+    from ssmc.engines.interface import Flights
 
 CHUNK_BYTES = 64e6
 

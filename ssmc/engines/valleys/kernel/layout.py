@@ -23,10 +23,6 @@ HEADINGS = 8  # ... by this many bins of the cosine between p and the force
 SHAPE_BITS = 2  # directed rates: 2² cells an octave ...
 SHAPE_CELLS = 64  # ... by so many squared on each half of an octahedron
 
-HISTOGRAM_BITS = 4  # the energy distribution: 2⁴ bins an octave of ε + HISTOGRAM_OFFSET
-HISTOGRAM_OFFSET = 2.0**-9
-HISTOGRAM_BINS = 14 << HISTOGRAM_BITS
-
 SELF_SCATTERING, NO_EVENT, FIRST_MECHANISM = 0, 1, 2  # rows of `outcomes`, and counters
 
 

@@ -2,13 +2,11 @@
 
 import numpy as np
 
+from ssmc.engines.interface import HISTOGRAM_BINS, HISTOGRAM_BITS, HISTOGRAM_OFFSET
 from ssmc.engines.valleys.kernel.flight import Vector, to_lab
 from ssmc.engines.valleys.kernel.lanes import ROW, Block, valley_of
 from ssmc.engines.valleys.kernel.layout import (
     FIRST_MECHANISM,
-    HISTOGRAM_BINS,
-    HISTOGRAM_BITS,
-    HISTOGRAM_OFFSET,
     SELF_SCATTERING,
     Record,
     Tables,

@@ -1,11 +1,10 @@
-"""The grids over p² and over energy: even steps within each octave of x + offset."""
+"""The grid over p²: even steps within each octave of x + offset."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from ssmc.engines.valleys.kernel.layout import HISTOGRAM_BINS, HISTOGRAM_BITS, HISTOGRAM_OFFSET
 from ssmc.physics.constants import Array
 
 
@@ -26,6 +25,3 @@ class Grid:
         position = np.minimum((exponent - 2 + 2 * mantissa) * (1 << self.bits), len(self.nodes) - 1)
         cell = np.minimum(position.astype(np.intp), len(self.nodes) - 2)
         return cell, position - cell
-
-
-HISTOGRAM_EDGES = Grid(HISTOGRAM_OFFSET, HISTOGRAM_BINS >> HISTOGRAM_BITS, HISTOGRAM_BITS).nodes

@@ -90,9 +90,12 @@ def rates_at(point: Point, least_bits: int = COARSEST_BITS) -> Rates:
     return _tabulate(point.material, point.temperature, point.doping, least_bits)
 
 
+scattering_at = lru_cache(maxsize=16)(Scattering)
+
+
 @lru_cache(maxsize=16)
 def _tabulate(material: Material, temperature: float, doping: float, least_bits: int) -> Rates:
-    scattering = Scattering(material, temperature, doping)
+    scattering = scattering_at(material, temperature, doping)
     offset = 2.0 ** np.floor(np.log2(starting_energy(scattering.temperature) / 64))
     top = max(
         float(host.band.momentum_squared(np.array(material.top_energy(host.name))))
