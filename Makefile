@@ -17,7 +17,7 @@ test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m pytest -m lowest tests/workflow/test_lowest.py
 	$(LOWEST)/bin/python -m pytest tests/engines/test_code_cache.py tests/results/test_damage.py
 
-# Needs root, and the Debian packages that tests/slurm/up.sh names.
+# Needs root, and the Debian packages that tests/slurm/hosts.py names.
 test-slurm: $(INSTALLED)
 	$(BIN)/python -m pytest -m slurm tests/slurm
 

@@ -78,11 +78,6 @@ class BatchLauncher:
         _log.info("Job script:\n%s", self._job_class(address, "NAME", **self._options).job_script())
         self._polled = time.monotonic()
         self.advice = f"Look at the queue, and at {log}."
-        if spec.interface is None:
-            self.advice += (
-                " Only workers on this very machine can connect until `interface` under `cluster`"
-                " names the network that the nodes share (`ip address` lists them)."
-            )
 
     def start(self, name: str) -> None:
         job = self._job_class(self._address, name, **self._options)

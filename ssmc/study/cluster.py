@@ -21,7 +21,7 @@ _BATCH_KEYS = {"jobs", "minimum_jobs", "cores", "memory", "walltime", "queue", "
 _KEYS_OF_KIND = {
     "local": {"workers", "interface"},
     "scheduler": {"address"},
-    **{system: {*_BATCH_KEYS, "interface"} for system in BATCH_SYSTEMS},
+    **{system: {*_BATCH_KEYS, "interface", "worker_interface"} for system in BATCH_SYSTEMS},
 }
 
 
@@ -97,7 +97,11 @@ class ClusterSpec(Model):
     account: _Word | None = Field(default=None, description="The account or project to charge")
     interface: _Word | None = Field(
         default=None,
-        description="The network interface that workers use; by default loopback alone",
+        description="The driver's network interface; by default one that batch jobs can reach",
+    )
+    worker_interface: _Word | None = Field(
+        default=None,
+        description="The nodes' network interface; by default the one that reaches the driver",
     )
     timeout: Annotated[float, _Duration("s")] | None = Field(
         default=None, description="How long to wait for a worker: 2 min, or 1 h with a batch system"

@@ -36,5 +36,5 @@ seed: 1
 # transient: {duration: 5 ps, points: 100}
 
 ## Without this, the study runs on the cores of this machine.
-# cluster: {kind: slurm, jobs: 8, cores: 4, walltime: 1 h, interface: ib0}
+# cluster: {kind: slurm, jobs: 8, cores: 4, walltime: 1 h}
 """

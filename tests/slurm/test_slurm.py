@@ -1,12 +1,9 @@
-"""Sweeps on a real Slurm of one node, in a network namespace that has only loopback."""
+"""Sweeps on a real Slurm of several hosts, while nothing is broken."""
 
-import os
-import shutil
-import subprocess
-import tempfile
-from pathlib import Path
+import sys
 
 import pytest
+from hosts import NETWORK, NODES
 from running import (
     ROOT,
     SNAKEMAKE,
@@ -15,7 +12,6 @@ from running import (
     background,
     call,
     stored_keys,
-    wait_until,
     write_study,
 )
 
@@ -23,91 +19,87 @@ import ssmc
 
 pytestmark = pytest.mark.slurm
 
-HERE = Path(__file__).parent
-EFFORT = {"trajectories": 8192, "duration": "400 ps"}
+# Speaks TLS without a certificate. A Dask server that accepts a caller greets it.
+GREETING = """
+import socket, ssl, sys
+context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+context.check_hostname, context.verify_mode = False, ssl.CERT_NONE
+with context.wrap_socket(socket.create_connection(sys.argv[1:])) as secure:
+    print(secure.version(), flush=True)
+    print(len(secure.recv(1)) * "greeted", end="")
+"""
 
 
-@pytest.fixture(scope="module")
-def slurm():
-    """What to put before a command to run it beside Slurm."""
-    assert os.geteuid() == 0, "starting Slurm needs root"
-    assert shutil.which("slurmctld"), "install the packages that tests/slurm/up.sh names"
-    state = tempfile.mkdtemp(prefix="ssmc-slurm-")  # munge wants a path that anyone can enter
-    try:
-        subprocess.run([HERE / "up.sh", state], check=True)
-        yield ["env", f"SLURM_CONF={state}/slurm.conf", "nsenter", "--net=/run/netns/ssmc-slurm"]
-    finally:
-        subprocess.run([HERE / "down.sh", state], check=False)
-        shutil.rmtree(state)
+def open_ports(host):
+    """Where anything but Slurm listens, beyond loopback."""
+    lines = host.run("ss", "--no-header", "--listening", "--tcp", "--numeric", "--processes")
+    found = [line.split()[3] for line in lines.splitlines() if '"slurm' not in line]
+    return sorted(each.split(":") for each in found if not each.startswith("127.0.0.1:"))
 
 
-@pytest.fixture(scope="module")
-def expected(tmp_path_factory):
-    return ssmc.run(write_study(tmp_path_factory.mktemp("local") / "study.yaml", 12, **EFFORT))
+def test_workers_find_the_driver_unaided_and_every_open_port_wants_the_key(site, sweep):
+    with sweep.running() as run:
+        sweep.wait_for_batches_on(*NODES)
+        for name, (interface, address) in NETWORK.items():
+            host, ports = site.hosts[name], open_ports(site.hosts[name])
+            if name == "login":
+                assert [each for each, _ in ports] == ["10.76.0.1", address, "172.17.0.1"]
+            else:
+                assert [each for each, _ in ports] == [address]
+                route = f"from {name}'s {interface} ({address}) to login's eth1 (10.77.0.1)"
+                assert route in sweep.log()
+            for port in ports:
+                assert call(*host.command(sys.executable, "-c", GREETING, *port)).stdout == (
+                    "TLSv1.3\n"
+                )
+        sweep.finish()
+    assert "Waiting for workers (3 asked for" in run.output
 
 
-def jobs(slurm, *filters):
-    return call(*slurm, "squeue", "--noheader", "--format=%i", *filters, check=True).stdout.split()
+def test_workers_on_named_interfaces_outlast_scancel(site, sweep):
+    with sweep.running(jobs=1, queue="first", interface="eth1", worker_interface="ib0"):
+        sweep.wait_for_batches_on("node1")
+        assert [address for address, _ in open_ports(site.login)] == ["10.77.0.1"]
+        site.login.run("scancel", *site.jobs())
+        sweep.wait_for_batches_on("node1")
+        sweep.finish()
 
 
-def test_dask_workers_in_slurm_jobs_outlast_scancel(slurm, expected, tmp_path):
-    cluster = {"kind": "slurm", "jobs": 2, "minimum_jobs": 2, "queue": "debug", "interface": "lo"}
-    path = write_study(tmp_path / "study.yaml", 12, **EFFORT, cluster=cluster)
-    out = tmp_path / "résultats $HOME"
-    with background([*slurm, *SSMC, "run", path, "--out", out], out) as run:
+def test_a_worker_retires_before_its_time_limit_and_is_replaced(site, sweep):
+    with sweep.running(jobs=1, walltime="1 min") as run:
+        (first,) = run.wait_until(site.jobs, "a job was submitted")
+        run.wait_until(lambda: "Worker ssmc-2 connected" in sweep.log(), "it was replaced")
+        assert "worker-lifetime-reached" in sweep.log("workers")
+        assert first not in site.jobs("--states=TIMEOUT")
+        sweep.finish()
+
+
+def test_the_profile_runs_each_rule_as_a_job_and_resumes_after_scancel(site, tmp_path):
+    path = write_study(tmp_path / "study.yaml", 12, trajectories=8192, duration="400 ps")
+    out = tmp_path / "mes résultats"
+    command = site.login.command(*SSMC, "run", path, "--out", out, "--profile", "slurm")
+    with background(command, out) as run:
         run.wait_for_batches()
-        first = jobs(slurm)
-        assert len(first) == 2
-        call(*slurm, "scancel", *first, check=True)
-        run.wait_until(lambda: set(jobs(slurm)) - set(first), "new jobs were submitted")
-        assert run.wait() == 0, run.output
-    assert "Waiting for workers (2 asked for" in run.output
-    assert_same_bits(ssmc.open(out), expected)
-    wait_until(lambda: not jobs(slurm), "the queue was empty")
-
-
-def test_a_worker_retires_before_its_time_limit_and_is_replaced(slurm, tmp_path):
-    cluster = {"kind": "slurm", "jobs": 1, "walltime": "1 min"}
-    path = write_study(tmp_path / "study.yaml", 1, trajectories=1e7, cluster=cluster)
-    out = tmp_path / "out"
-    with background([*slurm, *SSMC, "run", path, "--out", out], out) as run:
-        (first,) = run.wait_until(lambda: jobs(slurm), "a job was submitted")
-        log = out / "logs" / "simulate.log"
-        run.wait_until(lambda: "as worker ssmc-2" in log.read_text(), "it was replaced")
-        run.wait_until(lambda: run.progress().waiting, "the first had gone")
-        run.wait_for_batches()
-        assert "worker-lifetime-reached" in (out / "logs" / "workers.log").read_text()
-        assert first not in jobs(slurm, "--states=TIMEOUT")
-
-        run.process.kill()  # its batch jobs must not outlive it
-        wait_until(lambda: not jobs(slurm), "the queue was empty")
-
-
-def test_the_profile_runs_each_rule_as_a_job_and_resumes_after_scancel(slurm, expected, tmp_path):
-    path, out = write_study(tmp_path / "study.yaml", 12, **EFFORT), tmp_path / "mes résultats"
-    with background([*slurm, *SSMC, "run", path, "--out", out, "--profile", "slurm"], out) as run:
-        run.wait_for_batches()
-        (job,) = jobs(slurm)
-        call(*slurm, "scancel", job, check=True)
+        (job,) = site.jobs()
+        site.login.run("scancel", job)
         assert run.wait() == 0, run.output
     assert "Trying to restart job" in (out / "logs" / "snakemake.log").read_text()
-    assert_same_bits(ssmc.open(out), expected)
+    assert_same_bits(ssmc.open(out), ssmc.run(path))
     keys = stored_keys(out)
     assert len(set(keys)) == len(keys), "a stored batch was computed again"
     assert (out / "report.html").exists()
 
 
-def test_a_queue_that_does_not_exist_is_reported(slurm, tmp_path):
-    path = write_study(tmp_path / "study.yaml", cluster={"kind": "slurm", "queue": "nowhere"})
-    result = call(*slurm, *SSMC, "run", path, "--out", tmp_path / "out")
-    assert result.returncode == 1
-    assert "`sbatch` refused the job" in result.stderr and "nowhere" in result.stderr
+def test_a_queue_that_does_not_exist_is_reported(sweep):
+    with sweep.running(queue="nowhere") as run:
+        assert run.wait() == 1
+    assert "`sbatch` refused the job" in run.output and "nowhere" in run.output
 
 
-def test_a_studys_name_never_reaches_the_executors_shell(slurm, tmp_path):
+def test_a_studys_name_never_reaches_the_executors_shell(site, tmp_path):
     path = write_study(tmp_path / "study.yaml", name="$(touch run)")
-    command = [*slurm, *SNAKEMAKE, "--profile", ROOT / "profiles" / "slurm", "--configfile", path]
-    result = call(*command, cwd=tmp_path)
+    command = [*SNAKEMAKE, "--profile", ROOT / "profiles" / "slurm", "--configfile", path]
+    result = call(*site.login.command(*command, cwd=tmp_path))
     assert result.returncode == 2
     assert "cannot be passed to a batch job" in result.stderr
-    assert not jobs(slurm)
+    assert not site.jobs()

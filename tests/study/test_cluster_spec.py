@@ -29,6 +29,8 @@ def test_limits_are_read_as_batch_systems_write_them(walltime, memory):
     [
         ("slrum", "Did you mean 'slurm'"),
         ({"jobs": 3}, r"cluster\.jobs: has no meaning for kind 'local'"),
+        ({"worker_interface": "ib0"}, r"cluster\.worker_interface: has no meaning for kind"),
+        ({"kind": "pbs", "worker_interface": "ib0; id"}, "not a name"),
         ({"kind": "scheduler"}, "needs an address"),
         ({"address": "127.0.0.1"}, "HOST:PORT"),
         ({"kind": "slurm", "walltime": "1:30"}, "ambiguous"),
