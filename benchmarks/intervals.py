@@ -34,15 +34,15 @@ def cases() -> dict[str, tuple[dict[str, Any], dict[str, float]]]:
     mobility, gas = silicon_mobility(), drude(2e5, 0.32, 1e13, 0.01)
     # Here the drift estimator has no noise at all, so it is the plain one that can be tested.
     gas["drift_velocity_plain"] = gas.pop("drift_velocity")
+    silicon = {  # heating changes these by less than 1e-5
+        "drift_velocity": mobility * 1e3,
+        "mean_energy": maxwellian_mean_energy(300, 0.5),
+        **dict.fromkeys(DIFFUSION, mobility * thermal_voltage(300)),
+    }
+    weak = {"material": "si", "field": "10 V/cm"}
     return {
-        "si, 10 V/cm": (  # heating changes these by less than 1e-5
-            {"material": "si", "field": "10 V/cm", "precision": "0.215%"},
-            {
-                "drift_velocity": mobility * 1e3,
-                "mean_energy": maxwellian_mean_energy(300, 0.5),
-                **dict.fromkeys(DIFFUSION, mobility * thermal_voltage(300)),
-            },
-        ),
+        "si, 10 V/cm": (weak | {"precision": "0.215%"}, silicon),
+        "si, 10 V/cm, to 1%": (weak, silicon),  # with short trajectories
         "constant rate, 2 kV/cm": (
             {"material": GAS, "field": "2 kV/cm", "temperature": "4 K", "precision": "0.41%"},
             gas,

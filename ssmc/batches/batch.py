@@ -78,7 +78,9 @@ def _trend(out: Tallies, plan: Plan) -> Moments:
         "valley population": out.valley[..., None] == np.arange(valleys if valleys > 1 else 0),
     }
     signs = np.repeat([-2, 2], plan.windows // 2) / plan.windows
-    return Moments.named({k: np.einsum("nw...,w->n...", x[:, KEPT], signs) for k, x in series.items()})
+    return Moments.named(
+        {k: np.einsum("nw...,w->n...", x[:, KEPT], signs) for k, x in series.items()}
+    )
 
 
 def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan) -> dict[str, Moments]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import accumulate, pairwise
 from typing import Self
 
@@ -68,7 +69,7 @@ class Moments:
     def stderr(self) -> Array:
         return np.sqrt(self.squares / self._pairs)
 
-    @property
+    @cached_property
     def covariance(self) -> Array:
         """Of the means."""
         return self.products / self._pairs

@@ -28,6 +28,7 @@ RUNAWAY_FACTOR, RUNAWAY_SPAN = 3, 24
 BURN_IN, WINDOW = 10, 8
 WINDOWS, MOST_WINDOWS = 16, 512
 WINDOW_EVENTS = 512  # at least, so that ending a window costs little
+LEAST_WINDOW_EVENTS = 64  # where a loose precision needs few events in all
 FROZEN_WINDOW_EVENTS = 32  # where energies never change, many short trajectories do better
 
 
@@ -187,6 +188,7 @@ def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
         burn_in=BURN_IN * relaxation + settling if settings.burn_in is None else settings.burn_in,
         window=window,
         windows=windows,
+        least_window=max(WINDOW * relaxation, LEAST_WINDOW_EVENTS / found.real_rate),
         relaxation_time=np.nan if problem else _relaxation_time(tries),
         pilot_length=found.length,
         real_rate=found.real_rate,

@@ -34,6 +34,7 @@ class Plan:
     burn_in: float
     window: float
     windows: int
+    least_window: float  # the shortest that the relaxation allows
     relaxation_time: float  # the slowest one found
     pilot_length: float
     real_rate: float

@@ -1,6 +1,7 @@
 """One point of a sweep: a material and the conditions that it is under."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,14 +42,21 @@ class Point:
 
     def frame(self) -> Array:
         """Rows: along the force on an electron; along E × B, if that is not zero; the third."""
-        along = -np.array(self.field_direction) / np.linalg.norm(self.field_direction)
-        across = np.cross(-along, self.magnetic_field)
-        if not self.has_hall_effect:
-            across = np.cross(along, np.eye(3)[np.argmin(np.abs(along))])
-        across /= np.linalg.norm(across)
-        return np.array([along, across, np.cross(along, across)])
+        return _frame(self.field_direction, self.magnetic_field)[0]
 
     @property
     def has_hall_effect(self) -> bool:
-        across = np.linalg.norm(np.cross(self.field_direction, self.magnetic_field))
-        return bool(across > 1e-9 * np.linalg.norm(self.magnetic_field))
+        return _frame(self.field_direction, self.magnetic_field)[1]
+
+
+@lru_cache
+def _frame(direction: Vector, magnetic: Vector) -> tuple[Array, bool]:
+    along = -np.array(direction) / np.linalg.norm(direction)
+    across = np.cross(-along, magnetic)
+    has_hall_effect = bool(np.linalg.norm(across) > 1e-9 * np.linalg.norm(magnetic))
+    if not has_hall_effect:
+        across = np.cross(along, np.eye(3)[np.argmin(np.abs(along))])
+    across /= np.linalg.norm(across)
+    frame = np.array([along, across, np.cross(along, across)])
+    frame.flags.writeable = False  # it is shared
+    return frame, has_hall_effect

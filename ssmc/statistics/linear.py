@@ -1,5 +1,6 @@
 """Estimators as functions of correlated means: their errors, and their best mix."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -29,11 +30,11 @@ class Linear(NamedTuple):
     gradient: Array
 
     def variance(self, moments: Moments) -> float:
-        return max(float(np.einsum("i,ij,j", self.gradient, moments.covariance, self.gradient)), 0)
+        return max(float(self.gradient.dot(moments.covariance).dot(self.gradient)), 0)
 
     def estimate(self, moments: Moments) -> Estimate:
         return Estimate(
-            self.value, float(np.hypot(self.variance(moments) ** 0.5, RESOLUTION * self.value))
+            self.value, math.hypot(self.variance(moments) ** 0.5, RESOLUTION * self.value)
         )
 
     def minus(self, other: "Linear") -> "Linear":
@@ -51,8 +52,8 @@ def combine(moments: Moments, rivals: Sequence[Linear], zeros: Sequence[Linear] 
     if moments.count < LEAST_TO_FIT:
         return rivals[0]
     best = min(rivals, key=lambda rival: rival.variance(moments))
-    controls = [*(rival.minus(best) for rival in rivals), *zeros]
-    controls = [control for control in controls if control.variance(moments) > 0]
+    controls = [*(rival.minus(best) for rival in rivals if rival is not best), *zeros]
+    controls = [c for c in controls if c.variance(moments) > 0]
     if not controls:
         return best
     scales = np.sqrt([control.variance(moments) for control in controls])

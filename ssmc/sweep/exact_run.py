@@ -15,6 +15,9 @@ from ssmc.statistics.stopping import (
 from ssmc.sweep.run_progress import Fetch, Milestone, RunProgress
 
 STRETCH, MOST_STRETCH = 4, 16
+# Errors are trusted from LEAST_TRAJECTORIES on, and so many of the usual length overshoot a loose
+# precision. It is first tried with short ones, which are given up if too many would be needed.
+LOOSE_PRECISION, MOST_SHORT_TRAJECTORIES = 0.003, 1024
 
 
 class ExactRun(RunProgress):
@@ -25,6 +28,13 @@ class ExactRun(RunProgress):
         self.result: Milestone | None = None  # where the run stops of its own accord
         self.steady = False  # at that point
         self._asked = 0  # trajectories, by comparisons
+        settings = run.settings
+        is_loose = min(settings.precision.values(), default=0) >= LOOSE_PRECISION
+        self._is_short = is_loose and not (settings.duration or settings.gamma_runs)
+
+    def _adapted(self, plan: Plan) -> Plan:
+        self._is_short &= not plan.problem and plan.least_window < plan.window / 2
+        return replace(plan, window=plan.least_window) if self._is_short else plan
 
     def _stored_reference(self, trajectories: int) -> Milestone | None:
         if not self.result or self.result.trajectories >= trajectories or not self.steady:
@@ -51,17 +61,25 @@ class ExactRun(RunProgress):
         self.shortfall, enough = short, sums.trajectories >= LEAST_TRAJECTORIES
         hopeless = not is_steady(plan, sums) or (not plan.problem and is_drifting(sums))
         done = enough and not run.settings.trajectories and (short.factor <= 1 or hopeless)
+        too_many = enough and sums.trajectories * short.factor > MOST_SHORT_TRAJECTORIES
+        if self._is_short and (too_many or (enough and hopeless)) and not self.is_spent:
+            self._is_short = False
+            self._begin_again(run, sums)
+            return
         if not self.first_look and (enough or self.is_spent):
             mean_rate = found["scattering_rate"].value or plan.real_rate  # if nothing scattered
             self.first_look = plan, mean_rate, sums.peak_rate
         if not (done or self.is_spent):
             return
         if self._deserves_longer_burn_in(plan, sums):
-            self.abandoned_steps += plan.steps + sums.steps
-            self.abandoned_seconds += plan.cpu_seconds + sums.cpu_seconds
-            self._begin(replace(run, stretch=run.stretch * STRETCH))
+            self._begin_again(replace(run, stretch=run.stretch * STRETCH), plan, sums)
         else:
             self.result, self.steady = self.milestones[-1], not unsteadiness(run, plan, sums)
+
+    def _begin_again(self, run: Run, *abandoned: Plan | Sums) -> None:
+        self.abandoned_steps += sum(part.steps for part in abandoned)
+        self.abandoned_seconds += sum(part.cpu_seconds for part in abandoned)
+        self._begin(run)
 
     def _deserves_longer_burn_in(self, plan: Plan, sums: Sums) -> bool:
         """The pilot can miss a slow and faint mode."""

@@ -59,6 +59,9 @@ class RunProgress(ABC):
     def _wanted_trajectories(self, plan: Plan) -> float:
         """How many in all are likely to be needed. It decides no result."""
 
+    def _adapted(self, plan: Plan) -> Plan:
+        return plan
+
     def _task(self, index: int) -> Task | None:
         while len(self._batches) <= index and (batch := next(self._schedule, None)):
             self._batches.append(batch)
@@ -69,7 +72,7 @@ class RunProgress(ABC):
             if not self.plan:
                 if (entry := self._fetch(self.run.plan_key)) is None:
                     return
-                self.plan = plan = unpack(entry)
+                self.plan = plan = self._adapted(unpack(entry))
                 self._check_affordable(plan)
                 self._schedule = batches(plan.trajectory_steps, self.run.settings.trajectories)
             task = self._task(self._folded)

@@ -16,7 +16,7 @@ BENCHMARK = runpy.run_path(Path(__file__).parents[2] / "benchmarks" / "intervals
 SEEDS = 100
 
 
-@pytest.mark.parametrize("name", ["si, 10 V/cm", "constant rate, 2 kV/cm"])
+@pytest.mark.parametrize("name", ["si, 10 V/cm", "si, 10 V/cm, to 1%", "constant rate, 2 kV/cm"])
 def test_intervals_cover_the_truth(name):
     study, exact = BENCHMARK["cases"]()[name]
     scores = np.array([BENCHMARK["scores"](study, exact, seed) for seed in range(SEEDS)])

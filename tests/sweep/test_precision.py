@@ -176,3 +176,16 @@ def test_a_leaking_gamma_does_not_swell_the_work_that_is_shown_as_left(monkeypat
         work.update()
         guesses.append(work.steps_left)
     assert guesses[-1] == 0 and 0 < max(guesses) < 10 * work.steps_done
+
+
+def test_a_loose_precision_is_not_overshot_and_a_tight_one_gets_long_trajectories():
+    loose, tight = (run(**SILICON, precision=precision) for precision in ("1%", "0.2%"))
+    assert 0.0025 < (loose["mobility_stderr"] / loose["mobility"]).item() < 0.01
+    assert loose["steps"].item() < tight["steps"].item() / 2.5
+    assert_agrees(loose, "mobility", *measured(tight, "mobility"), tight=0.01)
+
+
+def test_short_trajectories_are_given_up_where_too_many_would_be_needed():
+    results = run(**SILICON, precision={"diffusion_longitudinal": "0.3%"})
+    events = (results["duration"] * results["scattering_rate"]).item()
+    assert results["converged"].item() and events == pytest.approx(16 * 512, rel=0.05)

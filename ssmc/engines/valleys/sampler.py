@@ -34,7 +34,7 @@ class ValleySampler:
     def _visited_bands(self, valley: NDArray[np.intp], events: NDArray[np.int64]) -> set[int]:
         """A stay can be too short for a window's end to show it, but not for the counts."""
         scattering = self._model.scattering
-        visited = set(scattering.valley_band[np.unique(valley)])
+        visited = set(scattering.valley_band[np.flatnonzero(np.bincount(valley.ravel()))])
         for band, channels in enumerate(scattering.channels):
             entered = (c for index, c in channels.items() if c.to and events[:, index].any())
             visited |= {scattering.final_band(band, channel) for channel in entered}
@@ -45,31 +45,37 @@ class ValleySampler:
     ) -> Tallies:
         model = self._model.with_reversed_magnetic_field() if reverse else self._model
         out, steps = run_trajectories(model, initial_states(model, stream, trajectories), *schedule)
-        windows, tick, length = out.windows, model.tick, SPEED * model.tick
+        windows, length = out.windows, SPEED * model.tick
+        units = np.ones(windows.shape[-1])
+        units[Tally.DISPLACEMENT : Tally.JUMPS] = units[Tally.H : Tally.ENERGY] = length
+        units[Tally.JUMPS : Tally.BALANCE] = length**2
+        units[Tally.BALANCE : Tally.OVERFLOWS] = units[Tally.BEYOND] = model.tick
+        units[Tally.VELOCITY] = SPEED
+        windows *= units
 
-        def vector(first: Tally, unit: float) -> Array:
-            return windows[..., first : first + 3] * unit
+        def vector(first: Tally) -> Array:
+            return windows[..., first : first + 3]
 
-        response = vector(Tally.RESPONSE, length**2)
+        response = vector(Tally.RESPONSE)
         if model.tables.at_rest:
-            parts = windows[..., Tally.RESPONSE : Tally.BALANCE] * length**2
+            parts = windows[..., Tally.RESPONSE : Tally.BALANCE]
             response = parts[..., EVEN] + SIGNS * parts[..., ODD]
         valley, events = windows[..., Tally.VALLEY].astype(np.intp), out.counts[:, FIRST_MECHANISM:]
         peak = float(windows[:, -1, Tally.PEAK_ENERGY].max())
         return Tallies(
-            displacement=vector(Tally.DISPLACEMENT, length),
-            drift=vector(Tally.DRIFT, length),
-            jumps=vector(Tally.JUMPS, length**2),
+            displacement=vector(Tally.DISPLACEMENT),
+            drift=vector(Tally.DRIFT),
+            jumps=vector(Tally.JUMPS),
             response=response,
-            balance=windows[..., Tally.BALANCE : Tally.ENERGY_TIME] * tick,
-            energy_time=windows[..., Tally.ENERGY_TIME] * tick,
+            balance=windows[..., Tally.BALANCE : Tally.ENERGY_TIME],
+            energy_time=windows[..., Tally.ENERGY_TIME],
             overflows=windows[..., Tally.OVERFLOWS],
             lost=windows[..., Tally.LOST],
-            beyond=windows[..., Tally.BEYOND] * tick,
+            beyond=windows[..., Tally.BEYOND],
             below_threshold=windows[..., Tally.REFLECTED],
-            h=vector(Tally.H, length),
+            h=vector(Tally.H),
             energy=windows[..., Tally.ENERGY],
-            velocity=windows[..., Tally.VELOCITY] * SPEED,
+            velocity=windows[..., Tally.VELOCITY],
             valley=valley,
             self_scatterings=out.counts[:, SELF_SCATTERING],
             events=events,

@@ -46,7 +46,7 @@ class Model:
             exact, shape = self.rates.bands[band], self.scattering.bands[band]
             cell, _ = self.rates.grid.locate(shape.momentum_squared(np.array([energy])))
             last = cell[0] + 2  # a node's average reaches into the cells around it
-            plain = exact.exact[~exact.directed][:, exact.cell < last].sum(axis=0).max()
+            plain = exact.peaks[np.searchsorted(exact.cell, last) - 1]
             peak = max(peak, plain + self.directed_peaks[band, : last + 1].max() / self.tick)
         return float(peak)
 
@@ -68,6 +68,8 @@ class _Collisions:
     relaxation: Array
     shortfall: Array
     alias: np.ndarray
+    column_bits: int
+    outcomes: Table
     directed_rates: Array  # (directed, bands, nodes)
     plain_rate: Array  # the total without them
     balance: Table
@@ -97,6 +99,8 @@ def _collisions(rates: Rates, ceiling: float) -> _Collisions:
         relaxation,
         shortfall,
         alias_table(rates.scattering, channel_rates, len(directed)),
+        column_bits(rates.scattering),
+        outcome_table(rates.scattering),
         directed,
         np.array(plain),
         np.array(balance, np.float32).ravel(),
@@ -204,8 +208,8 @@ def build_model(
         valleys=_valleys(rates, geometry, first_bound),
         rates=_flat(parts.plain_rate, parts.relaxation),
         alias=parts.alias,
-        column_bits=np.uint32(column_bits(scattering)),
-        outcomes=outcome_table(scattering),
+        column_bits=np.uint32(parts.column_bits),
+        outcomes=parts.outcomes,
         bounds=np.concatenate(list(bounds.values())).ravel(),
         anisotropic=any(c.law.kind != "isotropic" for b in scattering.channels for c in b.values()),
         magnetic=magnetic,

@@ -52,6 +52,11 @@ class BandRates:
     def _spans(self) -> Array:
         return self._sum(np.ones(len(self.points)))
 
+    @cached_property
+    def peaks(self) -> Array:
+        """The largest total rate up to each point, without the directed ones."""
+        return np.maximum.accumulate(self.exact[~self.directed].sum(axis=0))
+
     def average(self, values: Array) -> Array:
         return self._sum(values) / self._spans
 
