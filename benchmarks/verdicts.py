@@ -59,7 +59,7 @@ def status(study: dict[str, Any], seed: int) -> str:
     loaded, entries = load_study(study | {"seed": seed}), {}
     work = PointProgress(next(loaded.points())[1], loaded.settings, entries.get)
     while not (work.gamma_runs and work.gamma_runs[0].finished):
-        entries.update(execute(*work.jobs(1)))
+        entries.update(execute(work.next_job(0)))
         work.update()
     return work.gamma_runs[0].status
 

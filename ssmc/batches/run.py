@@ -1,7 +1,6 @@
 """A run is one point under one policy. Its plan says how each trajectory is laid out in time."""
 
 import hashlib
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -14,6 +13,8 @@ from ssmc.study.settings import Settings
 
 STEPS_PER_SECOND = 8e7  # on a usual core
 JOB_STEPS = 1e8  # about a second
+LONGEST_BATCH = 15 * JOB_STEPS
+BATCHES_A_RUN = 8  # at least: a run overshoots its precision by less than one of them
 FIRST_BATCH = 128
 SMALLEST_BATCH = 16
 TRAJECTORY_OVERHEAD = 400  # what starting and reducing a trajectory cost, in steps
@@ -106,13 +107,10 @@ class Run:
         return self.key(self.settings.duration, self.settings.burn_in, self.pilot_steps, exact)
 
 
-def batches(trajectory_steps: float, total: int | None) -> Iterator[range]:
-    """Ranges of trajectories that double in size until one is half a job."""
-    largest = int(JOB_STEPS / 2 / trajectory_steps)
+def next_batch(first: int, trajectory_steps: float, total: int | None) -> range:
+    """Batches double up to half a second of work, and later grow with the run, to LONGEST_BATCH."""
+    steps = min(max(JOB_STEPS / 2, first * trajectory_steps / BATCHES_A_RUN), LONGEST_BATCH)
+    largest = int(steps / trajectory_steps)
     unit = FIRST_BATCH if largest >= FIRST_BATCH else SMALLEST_BATCH
-    largest = max(largest // unit, 1) * unit
-    first = 0
-    while total is None or first < total:
-        stop = first + min(max(first, FIRST_BATCH), largest)
-        yield range(first, stop if total is None else min(stop, total))
-        first = stop
+    stop = first + min(max(first, FIRST_BATCH), max(largest // unit, 1) * unit)
+    return range(first, stop if total is None else min(stop, total))

@@ -5,8 +5,12 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
+import numpy as np
+
+from ssmc.physics.constants import Array
 from ssmc.physics.material import Material
 from ssmc.physics.point import Point, Vector
 from ssmc.study.cluster import ClusterSpec
@@ -14,7 +18,21 @@ from ssmc.study.effort import write_settings
 from ssmc.study.settings import Settings
 from ssmc.study.values import Axis
 
-__all__ = ["Study"]
+__all__ = ["Points", "Study"]
+
+_PART = 1024
+
+
+@dataclass(frozen=True)
+class Points:
+    """Some of a study's points, in a form that is cheap to make and to send."""
+
+    conditions: Array  # rows of field, doping, temperature, direction and magnetic field
+    materials: list[Material]
+
+    def __iter__(self) -> Iterator[Point]:
+        for row, material in zip(self.conditions.tolist(), self.materials, strict=True):
+            yield Point(material, row[0], row[1], row[2], tuple(row[3:6]), tuple(row[6:]))
 
 
 @dataclass(frozen=True)
@@ -48,15 +66,25 @@ class Study:
 
     def points(self) -> Iterator[tuple[tuple[int, ...], Point]]:
         """Each point after its index, in C order."""
-        fields, dopings, temperatures = ([*map(float, axis.values)] for axis in self.axes[:3])
-        conditions = itertools.product(
-            fields, dopings, temperatures, self._directions, self._magnetic_fields, self._materials
-        )
+        every = range(self.size)
+        parts = (self.part(every[first : first + _PART]) for first in every[::_PART])
         indices = itertools.product(*map(range, self.shape))
-        for index, (strength, doping, temperature, direction, magnetic, material) in zip(
-            indices, conditions, strict=True
-        ):
-            yield index, Point(material, strength, doping, temperature, direction, magnetic)
+        return zip(indices, itertools.chain.from_iterable(parts), strict=True)
+
+    def index(self, number: int) -> tuple[int, ...]:
+        return tuple(map(int, np.unravel_index(number, self.shape)))
+
+    @cached_property
+    def _conditions(self) -> list[Array]:
+        vectors = (self._directions, self._magnetic_fields)
+        return [np.array(values) for values in (*(a.values for a in self.axes[:3]), *vectors)]
+
+    def part(self, numbers: range) -> "Points":
+        """The points with these numbers, in C order."""
+        shape = [*map(len, self._conditions), len(self._materials)]
+        *places, materials = np.unravel_index(np.arange(numbers.start, numbers.stop), shape)
+        rows = np.column_stack([c[at] for c, at in zip(self._conditions, places, strict=True)])
+        return Points(rows, [self._materials[i] for i in materials.tolist()])
 
     def resolved(self) -> dict[str, Any]:
         """JSON data that needs no other file and loads as the same study. Key order matters."""

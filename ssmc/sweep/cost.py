@@ -8,7 +8,8 @@ from ssmc.batches.run import STEPS_PER_SECOND
 from ssmc.batches.warm_up import warm_up
 from ssmc.physics.point import Point
 from ssmc.study import Settings, Study
-from ssmc.sweep.jobs import begin_point
+from ssmc.sweep.jobs import advance
+from ssmc.sweep.point_progress import PointProgress
 
 __all__ = ["Cost", "estimate_cost"]
 
@@ -23,9 +24,9 @@ class Cost(NamedTuple):
 
 
 def _point_cost(point: Point, settings: Settings) -> Cost:
-    began = time.thread_time()
+    began, work = time.thread_time(), PointProgress(point, settings)
     try:
-        work, _ = begin_point(point, settings, _TRIAL_STEPS, _TRIAL_STEPS)
+        advance(work, lambda job: work.steps_done + job.steps > _TRIAL_STEPS, _TRIAL_STEPS)
     except SlowRelaxationError:
         doubt = f"at {point.describe()}, carriers settle too slowly for a short trial"
         return Cost(_TRIAL_STEPS, time.thread_time() - began, doubt)
@@ -45,13 +46,8 @@ def estimate_cost(study: Study) -> Cost:
     # Steps of the golden ratio do not fall in with the period of any axis.
     golden = (5**0.5 - 1) / 2
     chosen = {int(n * golden % 1 * study.size) for n in range(_SAMPLED_POINTS)}
-    steps, seconds, doubts = zip(
-        *(
-            _point_cost(point, study.settings)
-            for number, (_, point) in enumerate(study.points())
-            if number in chosen or study.size <= _SAMPLED_POINTS
-        ),
-        strict=True,
-    )
+    numbers = range(study.size) if study.size <= _SAMPLED_POINTS else sorted(chosen)
+    points = (point for n in numbers for point in study.part(range(n, n + 1)))
+    steps, seconds, doubts = zip(*(_point_cost(p, study.settings) for p in points), strict=True)
     scale = study.size / len(steps)
     return Cost(scale * sum(steps), scale * sum(seconds), next(filter(None, doubts), ""))

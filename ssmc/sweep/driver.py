@@ -1,40 +1,43 @@
-"""Feeds the jobs of a study's points to a pool, and their results back to the points.
+"""Feeds a study's points to a pool, and stores what comes back.
 
-The driver decides only when things happen. What is computed is each point's own decision, which
-depends on its stored batches alone: that is why no order of events can change a result.
+The driver decides only when and where things happen. What is computed is each point's own decision,
+which depends on its batches alone: that is why no bundling or order of events can change a result.
+
+While there are more points than cores, workers take whole points, in bundles. The last points, and
+those that an earlier run began, are split into batches, which the driver then merges itself.
 """
 
 import logging
+import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections import deque
+from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
-from typing import Any, Protocol
 
-from ssmc.batches.run import STEPS_PER_SECOND
-from ssmc.physics.point import Point
+from ssmc.batches.run import STEPS_PER_SECOND, Run
+from ssmc.batches.tasks import Job
 from ssmc.study import Study
+from ssmc.sweep.jobs import Advance, Bundle
+from ssmc.sweep.journal import Journal, entries_in
 from ssmc.sweep.point_progress import PointProgress
 from ssmc.sweep.pool import Failure, Outcome, Pool
 from ssmc.sweep.progress import Progress
+from ssmc.sweep.run_progress import GUESSED_STEPS
 
-__all__ = ["Checkpoints", "FailedPoint", "sweep"]
+__all__ = ["FailedPoint", "sweep"]
+
+Checkpoints = Journal | dict[str, bytes]
 
 _JOBS_PER_CORE = 2  # one that runs and one that waits, so that no core waits for the driver
+# A job lasts longer the more cores there are, so that the driver sees under 20 a second.
+_JOB_SECONDS_PER_CORE, _SHORTEST_JOB, _LONGEST_JOB = 0.06, 1.0, 30.0
 _TICK_SECONDS = 0.25
 _SECONDS_FOR_PACE = 2.0  # of results, before a time left is given
 
 _log = logging.getLogger(__name__)
-
-
-class Checkpoints(Protocol):
-    """A `Journal`, or a dict."""
-
-    def get(self, key: str, /) -> bytes | None: ...
-
-    def update(self, entries: Mapping[str, bytes], /) -> None: ...
 
 
 @dataclass(frozen=True)
@@ -49,11 +52,13 @@ class FailedPoint:
 
 @dataclass(eq=False)
 class _OpenPoint:
-    index: tuple[int, ...]
-    point: Point
+    number: int
     work: PointProgress
+    is_split: bool  # then some of its batches may be stored or in flight beyond those merged
     in_flight: int = 0
-    waiting: bool = False  # it has no job to give until a result comes back
+    is_queued: bool = False
+    steps_done: float = 0.0
+    steps_left: float = 0.0
 
 
 def sweep(
@@ -69,21 +74,22 @@ def sweep(
 
 
 class _Driver:
-    """Holds no more open points than jobs in flight, however many points the study has."""
+    """Its work for each job does not grow with the points or the cores."""
 
     def __init__(self, study: Study, checkpoints: Checkpoints, start: Callable[[], Pool]) -> None:
-        self.settings = study.settings
-        self.checkpoints = checkpoints
-        self.start_pool = start
+        self.study, self.checkpoints, self.start_pool = study, checkpoints, start
+        self.has_earlier_work = bool(checkpoints)
         self.pool: Pool | None = None
-        self.unopened: Iterator[tuple[tuple[int, ...], Point]] = iter(study.points())
-        self.open: dict[tuple[int, ...], _OpenPoint] = {}
-        self.in_flight: dict[Future[Outcome], _OpenPoint] = {}
+        self.unopened = deque([range(study.size)])
+        self.open: dict[int, _OpenPoint] = {}
+        self.ready: deque[_OpenPoint] = deque()  # those that may have a job to give
+        self.in_flight: dict[Future[Outcome], _OpenPoint | range] = {}
         self.returned: SimpleQueue[Future[Outcome]] = SimpleQueue()
         self.failed: list[FailedPoint] = []
         self.progress = Progress(points=study.size)
-        self.steps_closed = 0.0  # of the finished points
+        self.steps_done = self.open_steps_left = 0.0
         self.steps_computed = 0.0  # in this run, since `first_result`
+        self.bundled_points, self.bundled_seconds = 1, GUESSED_STEPS / STEPS_PER_SECOND
         self.first_result: float | None = None
         self.last_tick = time.monotonic(), 0.0  # and the steps done by then
 
@@ -101,96 +107,179 @@ class _Driver:
         show(self.progress)
         return sorted(self.failed, key=lambda failure: failure.index)
 
+    @property
+    def cores(self) -> int:
+        return max(self.pool.cores if self.pool else 1, 1)
+
+    @property
+    def steps_left(self) -> float:
+        """Points that have not begun are taken to cost as much as those that have."""
+        begun = self.progress.points_done + len(self.open)
+        each = (self.steps_done + self.open_steps_left) / begun if begun else GUESSED_STEPS
+        return max(self.open_steps_left, 0) + (self.progress.points - begun) * each
+
+    def job_seconds(self) -> float:
+        """Shorter towards the end, so that all cores finish together."""
+        usual = min(_JOB_SECONDS_PER_CORE * self.cores, _LONGEST_JOB)
+        return max(min(usual, self.steps_left / STEPS_PER_SECOND / self.cores), _SHORTEST_JOB)
+
+    @property
+    def has_many_points(self) -> bool:
+        return self.progress.points - self.progress.points_done > self.cores
+
     def hand_out(self) -> bool:
         """Take one step towards a full pool. False if it is full, or nothing is ready."""
-        if len(self.in_flight) >= _JOBS_PER_CORE * max(self.pool.cores if self.pool else 1, 1):
+        if len(self.in_flight) >= _JOBS_PER_CORE * self.cores:
             return False
-        ready = (state for state in self.open.values() if not state.waiting)
-        state = min(ready, key=lambda state: state.in_flight, default=None)
-        # Another point is better than a second job of this one, which may prove needless.
-        if (state is None or state.in_flight) and (entry := next(self.unopened, None)):
-            self.open_point(*entry)
-        elif state is None:
-            return False
+        # Another point is better than a second job of one, which may prove needless.
+        if self.ready and not (self.ready[0].in_flight and self.unopened):
+            self.continue_point(self.ready.popleft())
+        elif self.unopened:
+            self.begin_points()
         else:
-            self.ask(state)
+            return False
         return True
 
-    def open_point(self, index: tuple[int, ...], point: Point) -> None:
-        try:
-            work = PointProgress(point, self.settings, self.checkpoints.get)
-        except Exception as error:
-            self.fail(index, point, Failure.of(error))
-        else:
-            self.open[index] = _OpenPoint(index, point, work)
-            self.update(self.open[index])
-
-    def ask(self, state: _OpenPoint) -> None:
-        try:
-            jobs: list[Any] = state.work.jobs(1)
-            if not jobs and not state.in_flight:
-                raise RuntimeError("it is not finished, yet asks for no more batches")
-        except Exception as error:
-            self.fail(state.index, state.point, Failure.of(error))
-            return
-        state.waiting = not jobs
-        for job in jobs:
-            self.pool = self.pool or self.start_pool()
-            future = self.pool.submit(job)
-            self.in_flight[future] = state
-            state.in_flight += 1
-            future.add_done_callback(self.returned.put)
+    def submit(self, job: Job | Bundle, owner: _OpenPoint | range) -> None:
+        self.pool = self.pool or self.start_pool()
+        future = self.pool.submit(job)
+        self.in_flight[future] = owner
+        future.add_done_callback(self.returned.put)
         self.progress.most_in_flight = max(self.progress.most_in_flight, len(self.in_flight))
+
+    def begin_points(self) -> None:
+        """Send some as a bundle; or open the first here, if an earlier run began it."""
+        settings, waiting = self.study.settings, self.unopened.popleft()
+        seconds = self.job_seconds() if self.has_many_points else _SHORTEST_JOB
+        fitting = seconds * self.bundled_points / self.bundled_seconds
+        share = (self.progress.points - self.progress.points_done) / (_JOBS_PER_CORE * self.cores)
+        numbers = waiting[: math.ceil(min(fitting, share)) if self.pool and self.pool.cores else 1]
+        if self.has_earlier_work:
+            (first,) = self.study.part(numbers[:1])
+            if self.checkpoints.get(Run(first, settings).plan_key) is not None:
+                self.put_back(waiting[1:])
+                try:
+                    work = PointProgress(first, settings, self.checkpoints.get)
+                except Exception as error:
+                    self.fail(numbers[0], Failure.of(error))
+                else:
+                    self.take_stock(_OpenPoint(numbers[0], work, is_split=True))
+                return
+            keys = (Run(point, settings).plan_key for point in self.study.part(numbers))
+            begun = (i for i, key in enumerate(keys) if self.checkpoints.get(key) is not None)
+            numbers = numbers[: next(begun, None)]
+        self.put_back(waiting[len(numbers) :])
+        self.submit(Bundle(self.study.part(numbers), settings, seconds), numbers)
+
+    def put_back(self, *parts: range) -> None:
+        self.unopened.extendleft(filter(None, reversed(parts)))
+
+    def continue_point(self, state: _OpenPoint) -> None:
+        state.is_queued, seconds = False, self.job_seconds()
+        if state.number not in self.open:
+            return
+        state.is_split |= not self.has_many_points
+        job: Job | Bundle | None = Bundle(state.work, self.study.settings, seconds)
+        if state.is_split:
+            job = state.work.next_job(seconds * STEPS_PER_SECOND)
+        if job:
+            state.in_flight += 1
+            self.submit(job, state)
+            if state.is_split:
+                self.queue(state)
+        elif not state.in_flight:
+            self.fail(state.number, Failure("it is not finished, yet asks for no more batches"))
+
+    def queue(self, state: _OpenPoint) -> None:
+        if not state.is_queued:
+            state.is_queued = True
+            (self.ready.append if state.in_flight else self.ready.appendleft)(state)
 
     def collect(self) -> None:
         try:
             future = self.returned.get(timeout=_TICK_SECONDS)
         except Empty:
             return
-        state = self.in_flight.pop(future)
-        state.in_flight -= 1
-        state.waiting = False
-        outcome = future.result()
+        owner, outcome, before = self.in_flight.pop(future), future.result(), self.steps_done
         if not isinstance(outcome, Failure):
-            self.checkpoints.update(outcome)
-            self.progress.batches += 1
-        if state.index not in self.open:
-            return
-        if isinstance(outcome, Failure):
-            self.fail(state.index, state.point, outcome)
-            return
-        before = state.work.steps_done
-        self.update(state)
+            self.store(outcome)
+        if isinstance(owner, range):
+            self.end_bundle(owner, outcome)
+        elif owner.number in self.open:
+            owner.in_flight -= 1
+            self.end_job(owner, outcome)
         if self.first_result is None:  # start-up and compilation say nothing about the pace
             self.first_result = time.monotonic()
         else:
-            self.steps_computed += state.work.steps_done - before
+            self.steps_computed += self.steps_done - before
 
-    def update(self, state: _OpenPoint) -> None:
-        try:
-            state.work.update()
-        except Exception as error:
-            self.fail(state.index, state.point, Failure.of(error))
+    def store(self, outcome: Advance | dict[str, bytes]) -> None:
+        if not isinstance(outcome, Advance):
+            self.checkpoints.update(outcome)
+        elif isinstance(self.checkpoints, Journal):
+            self.checkpoints.append(outcome.records)
+        else:
+            self.checkpoints.update(entries_in(outcome.records))
+        self.progress.batches += outcome.entries if isinstance(outcome, Advance) else len(outcome)
+
+    def end_bundle(self, numbers: range, outcome: Advance | Failure) -> None:
+        if isinstance(outcome, Failure):
+            if len(numbers) == 1:
+                self.fail(numbers[0], outcome)
+            else:  # an error is the first point's, but any of them may have killed its workers
+                middle = (len(numbers) + 1) // 2
+                self.put_back(numbers[:1], numbers[1:middle], numbers[middle:])
             return
-        if state.work.finished:
-            del self.open[state.index]
-            self.steps_closed += state.work.steps_done
-            self.progress.points_done += 1
+        rest = numbers[outcome.finished :]
+        self.progress.points_done += outcome.finished
+        self.steps_done += outcome.steps
+        self.bundled_points += outcome.finished + bool(outcome.unfinished)
+        self.bundled_seconds += outcome.seconds
+        self.put_back(rest[bool(outcome.unfinished) :])
+        if outcome.unfinished:
+            outcome.unfinished.resume(self.checkpoints.get)
+            self.take_stock(_OpenPoint(rest[0], outcome.unfinished, is_split=False))
 
-    def fail(self, index: tuple[int, ...], point: Point, failure: Failure) -> None:
-        self.open.pop(index, None)
-        self.failed.append(FailedPoint(index, point.describe(), failure.reason))
+    def end_job(self, state: _OpenPoint, outcome: Advance | dict[str, bytes] | Failure) -> None:
+        if isinstance(outcome, Failure):
+            self.fail(state.number, outcome)
+        elif isinstance(outcome, Advance):
+            self.close(state.number)
+            self.steps_done -= state.steps_done
+            self.end_bundle(range(state.number, state.number + 1), outcome)
+        else:
+            try:
+                state.work.update()
+            except Exception as error:
+                self.fail(state.number, Failure.of(error))
+            else:
+                self.take_stock(state)
+
+    def take_stock(self, state: _OpenPoint) -> None:
+        self.close(state.number)
+        self.steps_done += (done := state.work.steps_done) - state.steps_done
+        if state.work.finished:
+            self.progress.points_done += 1
+            return
+        state.steps_done, state.steps_left = done, state.work.steps_left
+        self.open[state.number] = state
+        self.open_steps_left += state.steps_left
+        self.queue(state)
+
+    def close(self, number: int) -> None:
+        if state := self.open.pop(number, None):
+            self.open_steps_left -= state.steps_left
+
+    def fail(self, number: int, failure: Failure) -> None:
+        self.close(number)
+        (point,) = self.study.part(range(number, number + 1))
+        self.failed.append(FailedPoint(self.study.index(number), point.describe(), failure.reason))
         self.progress.points_done += 1
         self.progress.points_failed += 1
         _log.info("%s\n%s", self.failed[-1], failure.traceback)
 
     def tick(self) -> None:
-        """Estimate what is left, taking unopened points to cost as much as those seen."""
-        progress = self.progress
-        done = self.steps_closed + sum(state.work.steps_done for state in self.open.values())
-        left = sum(state.work.steps_left for state in self.open.values())
-        seen = progress.points_done + len(self.open)
-        left += (progress.points - seen) * (done + left) / max(seen - progress.points_failed, 1)
+        progress, done, left = self.progress, self.steps_done, self.steps_left
         now, pace = time.monotonic(), None
         if self.first_result is not None and now - self.first_result > _SECONDS_FOR_PACE:
             pace = self.steps_computed / (now - self.first_result)

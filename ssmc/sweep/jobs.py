@@ -1,39 +1,88 @@
-"""What a worker does with a job."""
+"""What a worker does: take whole points forward, or compute some batches of one."""
 
 import math
-from dataclasses import replace
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
 
 from ssmc.batches.jobs import entries_of
-from ssmc.batches.run import JOB_STEPS
+from ssmc.batches.run import STEPS_PER_SECOND
 from ssmc.batches.tasks import Job
+from ssmc.batches.warm_up import warm_up
 from ssmc.engines.choice import engine_for
-from ssmc.physics.point import Point
 from ssmc.study.settings import Settings
+from ssmc.study.study import Points
+from ssmc.sweep.journal import records_of
 from ssmc.sweep.point_progress import PointProgress
 
 
-def begin_point(
-    point: Point, settings: Settings, steps: float, patience: float = math.inf
-) -> tuple[PointProgress, dict[str, bytes]]:
-    """Take a point as far as so many steps allow; its pilot may take up to `patience` a try."""
+@dataclass(frozen=True)
+class Bundle:
+    """New points, or one that has begun. The worker picks their batches as the driver would."""
+
+    points: Points | PointProgress
+    settings: Settings
+    seconds: float  # after which no further point is begun; and the most that one point gets
+
+
+@dataclass
+class Advance:
+    """What came of a bundle, in a form that costs the driver nothing for each point."""
+
+    records: bytes = b""  # checkpoint entries, as the journal holds them
+    entries: int = 0
+    finished: int = 0  # points, from the first
+    steps: float = 0.0  # of those
+    seconds: float = 0.0
+    unfinished: PointProgress | None = None  # the next point, if it has begun
+
+
+def advance(
+    work: PointProgress, is_too_much: Callable[[Job], bool], patience: float = math.inf
+) -> dict[str, bytes]:
+    """Take a point forward by a task or more, and give the new entries."""
     entries: dict[str, bytes] = {}
-    engine = engine_for(point)
-    work, spent = PointProgress(point, settings, entries.get), 0.0
-    while jobs := work.jobs(1):
-        for task in jobs[0].tasks or [None]:
-            job = replace(jobs[0], tasks=(task,) if task else ())
-            if entries and max(spent, work.steps_done) + job.steps > steps:
-                return work, entries
-            spent = max(spent, work.steps_done) + job.steps
-            entries |= entries_of(engine, job, patience)
-            work.update()
-    return work, entries
+    engine = engine_for(work.exact.run.point)
+    work.resume(entries.get)
+    while (job := work.next_job(0)) and not (entries and is_too_much(job)):
+        entries |= entries_of(engine, job, patience)
+        work.update()
+    return entries
 
 
-def execute(job: Job) -> dict[str, bytes]:
-    """The checkpoint entries that the job makes."""
-    run = job.run
-    if not job.plan and not run.gamma and run.stretch == 1:
-        # Most points are short, and end here without a second trip to the driver.
-        return begin_point(run.point, run.settings, JOB_STEPS)[1]
-    return entries_of(engine_for(run.point), job)
+def _would_pass(end: float, job: Job) -> bool:
+    return time.monotonic() + job.steps / STEPS_PER_SECOND > end
+
+
+def _run_bundle(bundle: Bundle) -> Advance:
+    warm_up()
+    began, done, records = time.monotonic(), Advance(), []
+    works: Iterable[PointProgress] = (
+        [bundle.points]
+        if isinstance(bundle.points, PointProgress)
+        else (PointProgress(point, bundle.settings) for point in bundle.points)
+    )
+    for work in works:
+        try:
+            entries = advance(work, partial(_would_pass, time.monotonic() + bundle.seconds))
+        except Exception:
+            if not done.finished:
+                raise
+            break  # it comes first in another bundle, and fails there
+        records.append(records_of(entries))
+        done.entries, done.seconds = done.entries + len(entries), time.monotonic() - began
+        if not work.finished:
+            done.unfinished = work
+            break
+        done.finished, done.steps = done.finished + 1, done.steps + work.steps_done
+        if done.seconds > bundle.seconds:
+            break
+    done.records = b"".join(records)
+    return done
+
+
+def execute(job: Job | Bundle) -> dict[str, bytes] | Advance:
+    if isinstance(job, Bundle):
+        return _run_bundle(job)
+    return entries_of(engine_for(job.run.point), job)

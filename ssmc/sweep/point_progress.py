@@ -1,9 +1,10 @@
 """All that one point of a sweep needs: its exact run, its runs with a Γ, and their extras."""
 
 from collections.abc import Iterator
-from itertools import chain, islice, product
+from dataclasses import replace
+from itertools import chain, product
 
-from ssmc.batches.run import JOB_STEPS, Run
+from ssmc.batches.run import FIRST_BATCH, JOB_STEPS, Run
 from ssmc.batches.tasks import Job, Task
 from ssmc.physics.point import Point
 from ssmc.study.settings import Settings
@@ -23,25 +24,42 @@ def extra_tasks(progress: RunProgress) -> list[Task]:
     if settings.flights:
         tasks.append(Task("flights"))
     if (transient := settings.transient) and not run.gamma and progress.plan:
-        size = (
-            max(int(JOB_STEPS / Task("transient", range(1)).steps(run, progress.plan)) // 128, 1)
-            * 128
-        )
+        each = Task("transient", range(1)).steps(run, progress.plan)
+        size = max(int(JOB_STEPS / each) // FIRST_BATCH, 1) * FIRST_BATCH
         every = range(transient.trajectories)
         tasks += [Task("transient", every[i : i + size]) for i in every[::size]]
     return tasks
 
 
+class _Checkpoints:
+    """Where a point's runs read. It stays behind when the point is sent to another process."""
+
+    fetch: Fetch
+
+    def __call__(self, key: str) -> bytes | None:
+        return self.fetch(key)
+
+    def __getstate__(self) -> None:
+        return None
+
+
 class PointProgress:
     """Reads checkpoints through `fetch`, and says which jobs would bring the point further."""
 
-    def __init__(self, point: Point, settings: Settings, fetch: Fetch) -> None:
-        self._fetch, self._settings = fetch, settings
-        self.exact = ExactRun(Run(point, settings), fetch)
+    def __init__(self, point: Point, settings: Settings, fetch: Fetch = lambda key: None) -> None:
+        self._fetch, self._settings = _Checkpoints(), settings
+        self.exact = ExactRun(Run(point, settings), self._fetch)
         self._listed: list[GammaRun] = []
         self._searches: list[GammaSearch] = []
         self._extras: dict[str, Job] | None = None  # not stored yet; known once the runs have ended
+        self.resume(fetch)
+
+    def resume(self, fetch: Fetch) -> None:
+        """Go on with other checkpoints, which need not hold what is folded, and no jobs out."""
+        self._fetch.fetch = fetch
         self._handed_out: set[str] = set()
+        for progress in self._runs:
+            progress.forget_jobs()
         self.update()
 
     @property
@@ -83,15 +101,21 @@ class PointProgress:
     def finished(self) -> bool:
         return self._extras == {}
 
-    def _extra_jobs(self) -> Iterator[Job]:
+    def _extra_jobs(self, steps: float) -> Iterator[Job]:
+        joined = None
         for key, job in (self._extras or {}).items():
-            if key not in self._handed_out:
-                self._handed_out.add(key)
-                yield job
+            if key in self._handed_out:
+                continue
+            if joined and (job.run is not joined.run or joined.steps + job.steps > steps):
+                break
+            self._handed_out.add(key)
+            joined = replace(job, tasks=joined.tasks + job.tasks) if joined else job
+        yield from [joined] if joined else []
 
-    def jobs(self, limit: int) -> list[Job]:
-        wanted = chain(*(progress.jobs() for progress in self._runs), self._extra_jobs())
-        return list(islice(wanted, max(limit, 0)))
+    def next_job(self, steps: float) -> Job | None:
+        """Of about so many steps, or of one task; None until a result has come back."""
+        runs = (progress.jobs(steps) for progress in self._runs)
+        return next(chain(*runs, self._extra_jobs(steps)), None)
 
     @property
     def steps_done(self) -> float:

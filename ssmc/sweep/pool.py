@@ -22,7 +22,7 @@ class Failure:
         return cls(reason, "".join(traceback.format_exception(error)))
 
 
-Outcome = dict[str, bytes] | Failure
+Outcome = Any  # what `ssmc.sweep.jobs.execute` gives, or a Failure
 
 
 class Pool(Protocol):

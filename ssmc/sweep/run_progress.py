@@ -3,11 +3,10 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import count
 
 from ssmc.batches.entries import unpack
 from ssmc.batches.moments import Sums
-from ssmc.batches.run import JOB_STEPS, SMALLEST_BATCH, Plan, Run, batches
+from ssmc.batches.run import SMALLEST_BATCH, Plan, Run, next_batch
 from ssmc.batches.tasks import Job, Task
 from ssmc.statistics.estimates import estimates
 from ssmc.statistics.linear import Estimate
@@ -41,10 +40,11 @@ class RunProgress(ABC):
         self.plan: Plan | None = None
         self.sums: Sums | None = None
         self.milestones: list[Milestone] = []  # the last is always the present
-        self._opened = False
-        self._folded = self._handed_out = 0
-        self._batches: list[range] = []
-        self._schedule: Iterator[range] = iter(())
+        self.forget_jobs()
+
+    def forget_jobs(self) -> None:
+        """Those that were handed out will not come back."""
+        self._opened, self._handed_out = False, 0  # trajectories
 
     @property
     @abstractmethod
@@ -62,10 +62,10 @@ class RunProgress(ABC):
     def _adapted(self, plan: Plan) -> Plan:
         return plan
 
-    def _task(self, index: int) -> Task | None:
-        while len(self._batches) <= index and (batch := next(self._schedule, None)):
-            self._batches.append(batch)
-        return Task("batch", self._batches[index]) if index < len(self._batches) else None
+    def _task(self, plan: Plan, first: int) -> Task:
+        return Task(
+            "batch", next_batch(first, plan.trajectory_steps, self.run.settings.trajectories)
+        )
 
     def update(self) -> None:
         while self.wants_batches:
@@ -74,9 +74,8 @@ class RunProgress(ABC):
                     return
                 self.plan = plan = self._adapted(unpack(entry))
                 self._check_affordable(plan)
-                self._schedule = batches(plan.trajectory_steps, self.run.settings.trajectories)
-            task = self._task(self._folded)
-            if not task or (entry := self._fetch(task.key(self.run, self.plan))) is None:
+            task = self._task(self.plan, self.trajectories)
+            if (entry := self._fetch(task.key(self.run, self.plan))) is None:
                 return
             self._fold(self.plan, unpack(entry))
 
@@ -91,7 +90,6 @@ class RunProgress(ABC):
 
     def _fold(self, plan: Plan, batch: Sums) -> None:
         self.sums = sums = self.sums + batch if self.sums else batch
-        self._folded += 1
         self.milestones = kept = [milestone for milestone in self.milestones if milestone.lasting]
         lasting = not kept or sums.trajectories >= SPACING * kept[-1].trajectories
         found = estimates(self.run.point, plan, sums)
@@ -127,25 +125,24 @@ class RunProgress(ABC):
         left = self._expected_trajectories(self.plan) - self.trajectories
         return max(left, 1) * self.plan.trajectory_steps
 
-    def jobs(self) -> Iterator[Job]:
-        """Jobs not handed out before, as far ahead as the present errors call for."""
+    def jobs(self, steps: float) -> Iterator[Job]:
+        """Of about so many steps: those not handed out yet, as far ahead as the errors call for."""
         if not self.plan and not self._opened:
             self._opened = True
             yield Job(self.run)
-        while self.plan and self.wants_batches and (tasks := self._next_tasks(self.plan)):
+        while self.plan and self.wants_batches and (tasks := self._next_tasks(self.plan, steps)):
             yield Job(self.run, self.plan, tasks)
 
-    def _next_tasks(self, plan: Plan) -> tuple[Task, ...]:
+    def _next_tasks(self, plan: Plan, steps: float) -> tuple[Task, ...]:
         tasks: list[Task] = []
-        expected, room = self._expected_trajectories(plan), JOB_STEPS / plan.trajectory_steps
-        for index in count(max(self._handed_out, self._folded)):
-            task = self._task(index)
-            if not task or (index > self._folded and task.trajectories.start >= expected):
-                break
+        expected, room = self._expected_trajectories(plan), steps / plan.trajectory_steps
+        first = max(self._handed_out, self.trajectories)
+        while first == self.trajectories or first < expected:
+            task = self._task(plan, first)
             if tasks and len(task.trajectories) > room:
                 break
-            self._handed_out = index + 1
-            if index == self._folded or self._fetch(task.key(self.run, plan)) is None:
+            if first == self.trajectories or self._fetch(task.key(self.run, plan)) is None:
                 tasks.append(task)
                 room -= len(task.trajectories)
+            first = self._handed_out = task.trajectories.stop
         return tuple(tasks)

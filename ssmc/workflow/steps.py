@@ -48,6 +48,7 @@ def simulate(
 
     with Journal(folder.journal) as journal:
         failed = sweep(study, journal, start_pool, show)
+        journal.drop_unused()
     status.failed = [str(failure) for failure in failed[:FAILURES_SHOWN]]
     status.write(folder)
     records = [{"index": f.index, "reason": f.reason, "sentence": str(f)} for f in failed]

@@ -1,3 +1,4 @@
+import pickle
 import random
 import shutil
 import sys
@@ -49,6 +50,51 @@ def test_the_order_of_completion_changes_no_bit_of_a_run_to_a_precision(monkeypa
     monkeypatch.setattr("ssmc.sweep.driver._TICK_SECONDS", 0.001)
     entries = {"material": "si", "field": ["5 kV/cm", "20 kV/cm"], "precision": "0.03%"}
     assert_same_bits(run({}, entries, ShufflingPool)[0], run({}, entries)[0])
+
+
+class SendingPool(ThreadPool):
+    """Jobs and outcomes are copied, as between processes."""
+
+    def __init__(self, cores, sent):
+        super().__init__(1)
+        self.cores, self.sent = cores, sent
+
+    def submit(self, job):
+        self.sent.append(job)
+        future = Future()
+        future.set_result(pickle.loads(pickle.dumps(attempt(pickle.loads(pickle.dumps(job))))))
+        return future
+
+
+@pytest.mark.parametrize("effort", [{"precision": "0.1%"}, {"gamma": "auto", "flights": 16}])
+def test_bundling_changes_no_bit_and_computes_nothing_twice(monkeypatch, effort):
+    fields = ["20 kV/cm", "25 kV/cm", "30 kV/cm"]
+    entries = {"material": "si", "field": fields, "gamma_tolerance": "5%", **effort}
+    whole, progress = run({}, entries)
+    monkeypatch.setattr("ssmc.sweep.driver._SHORTEST_JOB", 1e-9)
+    monkeypatch.setattr("ssmc.sweep.driver._LONGEST_JOB", 1e-9)
+    sent, stored = [], {}
+    pieces, in_pieces = run(stored, entries, partial(SendingPool, 1, sent))
+    assert_same_bits(pieces, whole)
+    assert in_pieces.batches == len(stored) >= progress.batches
+    kinds = {type(getattr(job, "points", job)).__name__ for job in sent}
+    assert kinds == {"Points", "PointProgress", "Job"}
+
+
+def test_many_short_points_travel_in_few_jobs():
+    sent = []
+    results, _ = run({}, study(64, trajectories=2), partial(SendingPool, 1, sent))
+    assert results["steady"].all() and len(sent) < 16
+
+
+def test_a_point_that_fails_in_a_bundle_costs_only_itself():
+    material = {"extends": "si-simple", "mechanisms": {"acoustic": None}}
+    doping = ["1e15 cm^-3", "2e15 cm^-3", 0, "3e15 cm^-3", "4e15 cm^-3"]
+    loaded, checkpoints = load_study(study(3, material=material, doping=doping, trajectories=2)), {}
+    failed = sweep(loaded, checkpoints, partial(ThreadPool, 1))
+    assert [failure.index for failure in failed] == [(i, 2, 0) for i in range(3)]
+    results = assemble(loaded, checkpoints.get, {f.index: f.reason for f in failed})
+    assert results["mobility"].notnull().sum() == 12
 
 
 def test_jobs_in_flight_are_bounded_by_the_cores_and_not_by_the_points():
@@ -103,7 +149,7 @@ print(work.finished, work.steps_done > 0, fingerprint_of(study))
 
 def test_a_changed_kernel_reuses_nothing(tmp_path):
     with Journal(tmp_path / "journal") as journal:
-        run(journal, write_study(tmp_path / "study.yaml"))
+        sweep(load_study(write_study(tmp_path / "study.yaml")), journal, partial(ThreadPool, 1))
     shutil.copytree(ROOT / "ssmc", tmp_path / "ssmc")
     ask = partial(call, sys.executable, "-c", ASK_LEDGER, cwd=tmp_path)
     *same, old_fingerprint = ask().stdout.split()

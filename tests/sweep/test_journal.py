@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from ssmc.sweep.journal import Journal
+from ssmc.sweep.journal import Journal, records_of
 
 ENTRIES = {"first": b"\x00" * 40, "sécond": bytes(range(64)), "empty": b"", "last": b"xyz" * 9}
 
@@ -60,3 +60,20 @@ def test_entries_are_found_after_a_long_stretch_of_rubbish(written, length):
     path, _ = written
     path.write_bytes(np.random.default_rng(1).bytes(length) + path.read_bytes())
     assert read(path) == ENTRIES
+
+
+def test_reruns_do_not_grow_it_without_bound(tmp_path, monkeypatch):
+    monkeypatch.setattr("ssmc.sweep.journal._LEAST_SPARE_BYTES", 1000)
+    path, sizes = tmp_path / "journal", []
+    with Journal(path) as journal:
+        journal.update({"always": b"a" * 1000})
+    for rerun in range(20):
+        with Journal(path) as journal:
+            assert journal.get("always") == b"a" * 1000
+            journal.append(records_of({f"{rerun} {i}": b"b" * 100 for i in range(10)}))
+            journal.drop_unused()
+        sizes.append(path.stat().st_size)
+    assert max(sizes) <= 2 * sizes[0] + 20 and list(tmp_path.iterdir()) == [path]
+    with Journal(path) as journal:
+        assert journal.get("0 9") is None
+        assert journal.get("19 0") == journal.get("18 9") == b"b" * 100

@@ -28,7 +28,7 @@ def solve(study, entries, shuffle=None):
         [],
     )
     while not work.finished:
-        waiting += work.jobs(8 if shuffle else 1)
+        waiting += filter(None, [work.next_job(2e6) for _ in range(8 if shuffle else 1)])
         entries.update(jobs.execute(waiting.pop(shuffle.randrange(len(waiting)) if shuffle else 0)))
         work.update()
     tree = assemble(study, entries.get, {})
@@ -81,8 +81,7 @@ def test_a_tighter_precision_continues_and_gives_the_bits_of_a_fresh_run():
 
 @pytest.mark.parametrize("gamma", [["6x", "10x"], "auto"])
 def test_the_order_of_completion_does_not_matter(monkeypatch, gamma):
-    for module in ("batches.run", "sweep.run_progress", "sweep.jobs"):  # many small jobs
-        monkeypatch.setattr(f"ssmc.{module}.JOB_STEPS", 2e6)
+    monkeypatch.setattr("ssmc.batches.run.JOB_STEPS", 2e6)  # many small jobs
     study = SILICON | {"precision": "0.08%", "gamma": gamma}
     xr.testing.assert_identical(solve(study, {}), solve(study, {}, random.Random(1)))
 
@@ -162,9 +161,8 @@ def test_a_run_that_could_never_end_is_refused():
         run(**SILICON, gamma="1e19 /s")
 
 
-def test_a_leaking_gamma_does_not_swell_the_work_that_is_shown_as_left(monkeypatch):
+def test_a_leaking_gamma_does_not_swell_the_work_that_is_shown_as_left():
     """Here a rare carrier runs away, so the errors ask for the budget: 100 times what is spent."""
-    monkeypatch.setattr(jobs, "JOB_STEPS", 1e6)  # or the first job would finish the run unseen
     keys = {"field": "30 kV/cm", "field_direction": [1, 1, 1], "doping": "1e17 cm^-3"}
     study, entries = load_study({**SILICON, **keys, "gamma": "1x", "precision": "0.15%"}), {}
     work, guesses = (
@@ -172,7 +170,7 @@ def test_a_leaking_gamma_does_not_swell_the_work_that_is_shown_as_left(monkeypat
         [],
     )
     while not work.finished:
-        entries.update(jobs.execute(*work.jobs(1)))
+        entries.update(jobs.execute(work.next_job(0)))
         work.update()
         guesses.append(work.steps_left)
     assert guesses[-1] == 0 and 0 < max(guesses) < 10 * work.steps_done
