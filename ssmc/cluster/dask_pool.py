@@ -1,57 +1,51 @@
-"""Batches as Dask tasks."""
+"""Jobs as Dask tasks. One that fails runs again on another host, to show whose fault it is."""
 
 import logging
+import pickle
+import socket
+import threading
 import time
 import uuid
-from collections.abc import Callable
 from concurrent.futures import Future
 from contextlib import ExitStack, suppress
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import cloudpickle
+import distributed
 from dask.utils import key_split
-from distributed import Client, KilledWorker
 
 from ssmc.batches.version import kernel_version
+from ssmc.cluster.hosts import Hosts
+from ssmc.cluster.task import Message, make_task, subscribe
 from ssmc.cluster.worker_group import WorkerGroup
 from ssmc.sweep.errors import RunError
 from ssmc.sweep.pool import Failure, Outcome
+from ssmc.sweep.progress import Progress
 
 __all__ = ["DaskPool"]
 
 _TEND_SECONDS = 1.0
-_ATTEMPTS = 3  # each of which Dask itself repeats on other workers
+_ATTEMPTS = 3  # at a job whose workers die, each of which Dask itself repeats on other workers
+_HOSTS_TRIED = 3  # before a failure is the job's own; two bad hosts are not rare
+_OTHER_HOST_SECONDS = 600.0  # the longest wait for one
 
 _log = logging.getLogger(__name__)
 
 
-def _task(version: str) -> Callable[[bytes], Any]:
-    """The function that workers run. It travels by value, so it works where ssmc is missing."""
+class _Refusal(Failure):
+    """The worker has no ssmc, or another."""
 
-    def batch(job: bytes) -> Any:
-        import pickle
 
-        from distributed import get_worker
-
-        try:
-            from ssmc.batches.version import kernel_version
-
-            found = kernel_version()
-        except ImportError:
-            found = "none"
-        if found != version:
-            return (
-                f"The worker {get_worker().address} is refused: its ssmc kernel is {found}, and "
-                f"this run's is {version}. Install the same ssmc on every worker, and restart them."
-            )
-        from ssmc.sweep.pool import Failure, attempt
-
-        try:
-            return attempt(pickle.loads(job))
-        except Exception as error:  # a rate from a module that the worker lacks
-            return Failure.of(error)
-
-    return batch
+@dataclass(eq=False)
+class _Job:
+    pickled: bytes
+    outcome: Future[Outcome]
+    attempts: int = _ATTEMPTS
+    failures: dict[str, Failure] = field(default_factory=dict)  # by host
+    task: distributed.Future[None] | None = None
+    workers: list[str] | None = None  # the only ones that may run it
 
 
 class DaskPool:
@@ -59,22 +53,29 @@ class DaskPool:
 
     def __init__(
         self,
-        client: Client,
+        client: distributed.Client,
         patience: float,
         group: WorkerGroup | None = None,
         resources: ExitStack | None = None,
     ) -> None:
         self.cores = 0
         self._client = client
-        self._executor = client.get_executor(pure=False)
-        self._task = _task(kernel_version())
         self._patience = patience
         self._group = group
         self._resources = resources or ExitStack()
-        self._closed = False
+        self._hosts = group.hosts if group else Hosts()
+        self._lock = threading.RLock()  # its holder must not wait for the client's event loop
+        self._sent: dict[str, _Job] = {}
+        self._held: list[_Job] = []  # until another host comes
+        self._suspected: dict[str, float] = {}  # since when a host's failures are held
+        self._host_may_come = False
+        self._greetings: dict[str, distributed.Future[None]] = {}
         self._tended = 0.0
         self._last_worker = time.monotonic()
         self._waiting = ""
+        self._topic = f"ssmc-{uuid.uuid4().hex}"
+        self._task = make_task(self._topic, kernel_version())
+        subscribe(client, self._topic, self._receive)
 
     def submit(self, job: Any) -> Future[Outcome]:
         outcome: Future[Outcome] = Future()
@@ -83,32 +84,113 @@ class DaskPool:
         except Exception as error:
             outcome.set_result(Failure(f"its material cannot be sent to a worker: {error}"))
         else:
-            self._send(pickled, outcome, _ATTEMPTS)
+            with self._lock:
+                self._place(_Job(pickled, outcome))
         return outcome
 
-    def _send(self, job: bytes, outcome: Future[Outcome], attempts: int) -> None:
-        def settle(task: Future[Any]) -> None:
-            if self._closed:
-                return
-            error = None if task.cancelled() else task.exception()
-            if isinstance(error, KilledWorker) and attempts > 1:
-                # Dask suspects every task that a dead worker held, the innocent ones too.
-                self._send(job, outcome, attempts - 1)
-            elif isinstance(error, KilledWorker):
-                outcome.set_result(Failure("every worker that ran it died; is memory short?"))
-            elif task.cancelled() or error:
-                outcome.set_exception(self._lost(error or "a task was cancelled"))
-            elif isinstance(result := task.result(), str):
-                outcome.set_exception(RunError(result))
-            else:
-                outcome.set_result(result)
+    def _place(self, job: _Job) -> None:
+        """Send a job to where it has not failed, or hold it, or give up."""
+        hosts = self._hosts
+        failed = {host: why for host, why in job.failures.items() if host not in hosts.excluded}
+        if not failed and not hosts.excluded:
+            self._send(job, None)
+        elif len(failed) >= _HOSTS_TRIED:
+            self._give_up(job, failed)
+        elif workers := hosts.choose(without=failed):
+            self._send(job, workers)
+        elif not failed or self._in_doubt(failed):
+            self._held.append(job)
+        else:
+            self._give_up(job, failed)
 
+    def _in_doubt(self, failed: dict[str, Failure]) -> bool:
+        """Whether the only hosts may be at fault, and another is worth waiting for."""
+        if any(host in self._hosts.proven and not why.of_machine for host, why in failed.items()):
+            return False
+        now = time.monotonic()
+        since = max(self._suspected.setdefault(host, now) for host in failed)
+        may_come = self._tended <= since or self._host_may_come or not self._hosts.all_known
+        return may_come and now - since < min(self._patience, _OTHER_HOST_SECONDS)
+
+    def _give_up(self, job: _Job, failed: dict[str, Failure]) -> None:
+        ran = [host for host, why in failed.items() if not isinstance(why, _Refusal)]
+        if not ran:
+            host, why = next(iter(failed.items()))
+            cure = "Install the same ssmc on every worker, and restart them."
+            job.outcome.set_exception(
+                RunError(f"The worker on {host} is refused: {why.reason}. {cure}")
+            )
+            return
+        failure = failed[ran[-1]]
+        if len(ran) > 1:
+            failure = replace(failure, reason=f"{failure.reason} (tried on {', '.join(ran)})")
+        elif ran != [socket.gethostname()]:
+            record = "" if ran[0] in self._hosts.proven else ", where nothing has run well"
+            where = f"on {ran[0]}{record}; there was no other host to try"
+            failure = replace(failure, reason=f"{failure.reason} ({where})")
+        job.outcome.set_result(failure)
+
+    def _send(self, job: _Job, workers: list[str] | None) -> None:
+        key = uuid.uuid4().hex
         try:
             # Keys of this form share one task group. The scheduler never forgets a group.
-            key = ("ssmc", uuid.uuid4().hex)
-            self._executor.submit(self._task, job, key=key).add_done_callback(settle)
+            task = self._client.submit(
+                self._task, key, job.pickled, key=("ssmc", key), workers=workers
+            )
         except Exception as error:
-            outcome.set_exception(self._lost(error))
+            job.outcome.set_exception(self._lost(error))
+        else:
+            job.task, job.workers, self._sent[key] = task, workers, job
+            task.add_done_callback(partial(self._task_ended, key))
+
+    def _take(self, key: str) -> _Job | None:
+        """None if the job is settled: Dask may run a task twice."""
+        job = self._sent.pop(key, None)
+        if job and job.task:
+            job.task.release()
+        return job
+
+    def _receive(self, message: Message) -> None:
+        hosts, host = self._hosts, message["host"]
+        with self._lock:
+            hosts.host_at[message["worker"]] = hosts.host_named[message["name"]] = host
+            if not (job := self._take(message["key"])):
+                return
+            outcome = _outcome_in(message)
+            if isinstance(outcome, Failure):
+                _log.info("A job failed on %s: %s", host, outcome.reason)
+                hosts.failing.add(host)
+                job.failures[host] = outcome
+                self._place(job)
+                return
+            hosts.succeeded(host)
+            if not self._held:
+                self._suspected.pop(host, None)
+            for other, failure in job.failures.items():
+                if other != host:
+                    hosts.exclude(other, failure.reason)
+        job.outcome.set_result(outcome)
+
+    def _task_ended(self, key: str, task: distributed.Future[None]) -> None:
+        """Without a message, if its workers died or the scheduler is gone."""
+        if key not in self._sent or task.status not in ("error", "cancelled"):
+            return
+        error: object = "a task was cancelled"
+        with suppress(Exception):
+            error = task.exception()
+        with self._lock:
+            if not (job := self._take(key)):
+                return
+            job.attempts -= 1
+            if not isinstance(error, distributed.KilledWorker):
+                job.outcome.set_exception(self._lost(error))
+            elif job.attempts:  # Dask suspects every task that a dead worker held
+                self._place(job)
+            else:
+                last = self._hosts.host_named.get(str(error.last_worker.name))
+                where = f", the last on {last}" if last else ""
+                died = f"every worker that ran it died{where}; is memory short?"
+                job.outcome.set_result(Failure(died))
 
     @staticmethod
     def _lost(cause: object) -> RunError:
@@ -118,35 +200,82 @@ class DaskPool:
         )
 
     def tend(self, core_seconds_left: float) -> str:
-        now = time.monotonic()
-        if self.cores and now - self._tended < _TEND_SECONDS:
+        if self.cores and time.monotonic() - self._tended < _TEND_SECONDS:
             return self._waiting
-        self._tended = now
         key_split.cache_clear()  # it would remember 100,000 keys, and ours never come again
         try:
-            cores = sum(self._client.nthreads().values())
+            threads = self._client.nthreads()
         except Exception as error:
             raise self._lost(error) from None
-        if cores != self.cores:
-            _log.info("Cores at work: %d", cores)
-        self.cores = cores
-        if self._group:
-            self._group.tend(core_seconds_left)
-        if cores:
-            self._last_worker, self._waiting = now, ""
-            return ""
-        waited = now - self._last_worker
-        if waited > self._patience:
-            advice = self._group.advice if self._group else "Start some with `dask worker`."
-            raise RunError(
-                f"No worker came in {self._patience:g} s. {advice} "
-                "To wait longer, raise `timeout` under `cluster`."
-            )
-        asked = f"{self._group.describe()}, " if self._group else ""
-        self._waiting = f"workers ({asked}{waited:.0f} of at most {self._patience:g} s)"
+        with self._lock:
+            self._tended = time.monotonic()
+            self._follow_workers(threads)
+            suspects = {host for job in self._held for host in job.failures}
+            if self._group:
+                self._group.tend(core_seconds_left)
+                self._host_may_come = self._group.seek_other_than(suspects - self._hosts.excluded)
+            held, self._held = self._held, []
+            for job in held:
+                self._place(job)
+            self._waiting = self._wait(suspects)
         return self._waiting
 
+    def _follow_workers(self, threads: dict[str, int]) -> None:
+        """Ask new workers for their hosts, and take back the jobs of those that left."""
+        left = self._hosts.threads.keys() - threads.keys()
+        for address in threads.keys() - self._hosts.threads.keys():
+            greeting = ("ssmc-host", uuid.uuid4().hex)
+            self._greetings[address] = self._client.submit(
+                self._task, "", None, key=greeting, workers=[address], priority=1
+            )
+        self._hosts.update(threads)
+        for address in list(self._greetings):
+            if address in left or address in self._hosts.host_at:
+                self._greetings.pop(address).release()
+        for key, job in list(self._sent.items()) if left else []:
+            if job.workers and threads.keys().isdisjoint(job.workers):
+                self._take(key)
+                self._place(job)
+        if (cores := self._hosts.cores) != self.cores:
+            _log.info("Cores at work: %d", cores)
+        self.cores = cores
+
+    def _wait(self, suspects: set[str]) -> str:
+        """What the run waits for. Raises if that has taken too long."""
+        if self.cores:
+            self._last_worker = self._tended
+            if self._held and not self._sent and self._host_may_come:
+                return f"another host, to try what failed on {', '.join(sorted(suspects))}"
+            return ""
+        waited = self._tended - self._last_worker
+        if waited > self._patience:
+            advice = self._group.advice if self._group else "Start some with `dask worker`."
+            sentences = [f"No worker came in {self._patience:g} s.", *self._hosts.faults[-3:]]
+            sentences += [advice, "To wait longer, raise `timeout` under `cluster`."]
+            raise RunError(" ".join(sentences))
+        asked = f"{self._group.describe()}, " if self._group else ""
+        return f"workers ({asked}{waited:.0f} of at most {self._patience:g} s)"
+
+    def report(self, progress: Progress) -> None:
+        with self._lock:
+            progress.hosts = self._hosts.at_work()
+        progress.jobs_waiting = self._group.waiting if self._group else 0
+        progress.faults = self._hosts.faults  # the list itself: the last job may add to it
+
     def close(self) -> None:
-        self._closed = True
-        with self._resources, suppress(Exception):  # the scheduler may be gone
-            self._executor.shutdown(wait=False)
+        with self._resources, suppress(Exception), self._lock:  # the scheduler may be gone
+            for key in list(self._sent):
+                self._take(key)
+            self._held.clear()
+            self._greetings.clear()
+            self._client.unsubscribe_topic(self._topic)
+
+
+def _outcome_in(message: Message) -> Outcome:
+    if "refusal" in message:
+        return _Refusal(message["refusal"], of_machine=True)
+    try:
+        outcome: Outcome = pickle.loads(message["outcome"])
+    except Exception as error:
+        return _Refusal(f"its results cannot be read ({error})", of_machine=True)
+    return outcome

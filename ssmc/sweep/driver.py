@@ -289,3 +289,4 @@ class _Driver:
         if self.pool:
             progress.waiting = self.pool.tend(left / STEPS_PER_SECOND)
             progress.cores = self.pool.cores
+            self.pool.report(progress)

@@ -6,6 +6,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+from ssmc.sweep.progress import Progress
+
 __all__ = ["Failure", "Outcome", "Pool", "ThreadPool", "attempt", "available_cores"]
 
 
@@ -15,11 +17,13 @@ class Failure:
 
     reason: str
     traceback: str = ""
+    of_machine: bool = False  # the kind of error that a host's own trouble gives
 
     @classmethod
     def of(cls, error: Exception) -> "Failure":
         reason = " ".join(f"{type(error).__name__}: {error}".split())
-        return cls(reason, "".join(traceback.format_exception(error)))
+        of_machine = isinstance(error, OSError | ImportError | MemoryError)
+        return cls(reason, "".join(traceback.format_exception(error)), of_machine)
 
 
 Outcome = Any  # what `ssmc.sweep.jobs.execute` gives, or a Failure
@@ -35,6 +39,9 @@ class Pool(Protocol):
 
     def tend(self, core_seconds_left: float) -> str:
         """Look after the workers. Returns what the run is waiting for, if it has none."""
+
+    def report(self, progress: Progress) -> None:
+        """Fill in the hosts, the batch jobs that wait, and the faults."""
 
     def close(self) -> None: ...
 
@@ -68,6 +75,9 @@ class ThreadPool:
 
     def tend(self, core_seconds_left: float) -> str:
         return ""
+
+    def report(self, progress: Progress) -> None:
+        progress.hosts = {os.uname().nodename: (1, self.cores)}
 
     def close(self) -> None:
         self._executor.shutdown(wait=False, cancel_futures=True)

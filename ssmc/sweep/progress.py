@@ -1,6 +1,6 @@
 """How far a sweep has come."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 __all__ = ["Progress"]
 
@@ -22,6 +22,10 @@ class Progress:
     fraction: float = 0.0
     seconds_left: float | None = None
     waiting: str = ""  # what for, while no worker is there
+    hosts: dict[str, tuple[int, int]] = field(default_factory=dict)  # workers and cores of each
+    jobs_waiting: int = 0  # workers that are asked for, and have not connected
+    core_seconds: float = 0.0  # for which this run has held cores, busy or not
+    faults: list[str] = field(default_factory=list)  # a sentence for each host that had one
 
     def advance(self, work: float, work_left: float, pace: float | None, elapsed: float) -> None:
         """Take in the `work` done in the last `elapsed` seconds, and a new guess of what is left.
@@ -29,6 +33,7 @@ class Progress:
         Guesses jump as runs show their noise. The fraction therefore covers its remaining way in
         proportion to the work, and the time left counts down while it drifts towards the guess.
         """
+        self.core_seconds += self.cores * elapsed
         if work > 0:
             self.fraction += (1 - self.fraction) * work / (work + work_left)
         if pace:

@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster, Security
 from running import ROOT, SSMC, assert_same_bits, call, study, wait_until, write_study
 
 import ssmc
-from ssmc.cluster.launchers import _job_class
+from ssmc.cluster.job_script import _job_class
 from ssmc.cluster.start import start_cluster
 from ssmc.study.cluster import ClusterSpec
 from ssmc.sweep.errors import RunError
@@ -165,7 +165,7 @@ def test_a_job_script_starts_a_worker_whatever_the_folder_is_called(
     script = (tmp_path / "job.sh").read_text()
     assert set(directives) <= set(script.splitlines())
     assert "--lifetime=4800s --lifetime-stagger=300s" in script
-    assert (folder / "workers.log").read_text().startswith("from the user")
+    assert f"ssmc-1 {socket.gethostname()}: from the user\n" in (folder / "workers.log").read_text()
     assert (tmp_path / "cancelled").exists()
     assert not (tmp_path / "run").exists()
 

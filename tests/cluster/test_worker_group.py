@@ -1,6 +1,6 @@
 import pytest
 
-from ssmc.cluster.worker_group import WorkerGroup
+from ssmc.cluster.worker_group import Ending, WorkerGroup
 from ssmc.sweep.errors import RunError
 
 PLENTY = 1e6  # core-seconds of work
@@ -10,11 +10,12 @@ class Queue:
     """A batch system in which the test moves the jobs."""
 
     advice = "Look at the queue."
+    remote, lifetime, trouble = True, 3000.0, ""
 
     def __init__(self):
         self.queued, self.running, self.gone = set(), set(), set()
 
-    def start(self, name):
+    def start(self, name, avoid=()):
         self.queued.add(name)
 
     def stop(self, name):
@@ -22,7 +23,11 @@ class Queue:
         self.running.discard(name)
 
     def ended(self):
-        return self.gone
+        return dict.fromkeys(self.gone, Ending())
+
+    def close(self):
+        self.queued.clear()
+        self.running.clear()
 
 
 @pytest.fixture

@@ -42,6 +42,9 @@ class ShufflingPool:
             future.set_result(attempt(job))
         return ""
 
+    def report(self, progress):
+        pass
+
     def close(self):
         pass
 

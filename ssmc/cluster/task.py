@@ -1,0 +1,69 @@
+"""What a Dask worker runs, and the message that it sends back.
+
+Dask fetches a task's result by connecting to the worker, and retries for ever if it cannot. So the
+outcome travels as an event instead, over the connection that the worker itself has made.
+"""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any, NotRequired, TypedDict
+
+from distributed import Client
+
+__all__ = ["Message", "make_task", "subscribe"]
+
+
+class Message(TypedDict):
+    key: str
+    host: str
+    name: str
+    worker: str  # its address, which the scheduler adds
+    outcome: NotRequired[bytes]
+    refusal: NotRequired[str]  # why this worker can run no job
+
+
+def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
+    """It travels by value, so it works where ssmc is missing. With no job, it only says who."""
+
+    def batch(key: str, job: bytes | None) -> None:
+        import os
+        import pickle
+        import socket
+
+        from distributed import get_worker
+
+        def run(job: bytes) -> dict[str, Any]:
+            try:
+                from ssmc.batches.version import kernel_version
+                from ssmc.sweep.pool import Failure, attempt
+
+                found = kernel_version()
+            except Exception as error:
+                return {"refusal": f"it cannot load ssmc ({type(error).__name__}: {error})"}
+            if found != version:
+                return {"refusal": f"its ssmc kernel is {found}, and this run's is {version}"}
+            try:
+                return {"outcome": pickle.dumps(attempt(pickle.loads(job)))}
+            except Exception as error:  # a rate from a module that the worker lacks
+                return {"outcome": pickle.dumps(Failure.of(error))}
+
+        worker = get_worker()
+        host = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
+        message = {"key": key, "host": host, "name": str(worker.name)}
+        worker.log_event(topic, message | (run(job) if job else {}))
+
+    return batch
+
+
+def subscribe(client: Client, topic: str, receive: Callable[[Message], None]) -> None:
+    """Have `receive` called, on the client's event loop, with each message."""
+
+    def keep_none(dask_scheduler: Any) -> None:
+        from collections import deque
+
+        dask_scheduler._broker._topics[topic].events = deque(maxlen=0)
+
+    # A scheduler keeps a topic's last thousand events for good, and has no public way not to.
+    with suppress(Exception):
+        client.run_on_scheduler(keep_none)
+    client.subscribe_topic(topic, lambda event: receive(event[1]))
