@@ -1,10 +1,12 @@
 """Writing so that a crash at any moment leaves either the old or the new."""
 
 import ctypes
+import errno
 import json
 import os
 import re
 import shutil
+import time
 import uuid
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +15,9 @@ from typing import Any
 __all__ = ["discard", "files_under", "read_json", "swap_in", "sync", "write_json"]
 
 _AT_FDCWD, _RENAME_EXCHANGE = -100, 2
+# How file systems say that they cannot sync, mostly of a folder. 524 is the kernel's own ENOTSUPP.
+_CANNOT_SYNC = (errno.EINVAL, errno.EBADF, errno.ENOSYS, errno.ENOTSUP, errno.EOPNOTSUPP, 524)
+_STALE_PAUSES = (0.01, 0.1, 0.5)  # seconds
 # What file browsers leave in a folder, and file systems in place of a deleted file that is open.
 _LITTER = re.compile(
     r"\.DS_Store|\._.+|\.directory|Thumbs\.db|[Dd]esktop\.ini|\.(nfs|fuse_hidden|smbdelete)\w+"
@@ -24,6 +29,9 @@ def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in _CANNOT_SYNC:
+            raise
     finally:
         os.close(descriptor)
 
@@ -40,10 +48,22 @@ def write_json(path: Path, data: object, *, durable: bool = True) -> None:
         partial.unlink(missing_ok=True)
 
 
+def _read(path: Path) -> bytes:
+    """NFS calls a file stale that another host has just replaced. Opening it again cures that."""
+    for pause in _STALE_PAUSES:
+        try:
+            return path.read_bytes()
+        except OSError as error:
+            if error.errno != errno.ESTALE:
+                raise
+        time.sleep(pause)
+    return path.read_bytes()
+
+
 def read_json(path: Path, default: Any = None) -> Any:
     """The file's data, or `default` if it is missing or cut short."""
     try:
-        return json.loads(path.read_bytes())
+        return json.loads(_read(path))
     except (FileNotFoundError, NotADirectoryError, ValueError):
         return default
 

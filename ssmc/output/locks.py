@@ -1,6 +1,5 @@
 """File locks. The system frees them when their process dies, so none is ever stale."""
 
-import errno
 import fcntl
 import time
 import warnings
@@ -11,19 +10,17 @@ from typing import IO
 
 __all__ = ["held", "is_held"]
 
-_UNSUPPORTED = (errno.ENOSYS, errno.ENOLCK, errno.EOPNOTSUPP)
+_NO_LOCKS = "This file system has no locks: a second run on the same folder goes unnoticed."
 
 
-def _try(file: IO[bytes], mode: int) -> bool:
+def _try(file: IO[bytes], mode: int) -> bool | None:
+    """None if there are no locks, which file systems say with many different errors."""
     try:
         fcntl.flock(file, mode | fcntl.LOCK_NB)
     except BlockingIOError:
         return False
-    except OSError as error:
-        if error.errno not in _UNSUPPORTED:
-            raise
-        message = "This file system has no locks: a second run on the same folder goes unnoticed."
-        warnings.warn(message, RuntimeWarning, stacklevel=1)
+    except OSError:
+        return None
     return True
 
 
@@ -32,17 +29,25 @@ def held(path: Path, patience: float, busy: Exception, *, shared: bool = False) 
     """Hold the lock at `path`. Raises `busy` if others keep it for `patience` seconds."""
     deadline = time.monotonic() + patience
     with path.open("a+b") as file:
-        while not _try(file, fcntl.LOCK_SH if shared else fcntl.LOCK_EX):
+        while (locked := _try(file, fcntl.LOCK_SH if shared else fcntl.LOCK_EX)) is False:
             if time.monotonic() > deadline:
                 raise busy
             time.sleep(0.03)
+        if not locked:
+            warnings.warn(_NO_LOCKS, RuntimeWarning, stacklevel=1)
         yield
 
 
-def is_held(path: Path) -> bool:
-    """Whether anyone holds the lock exclusively. Asking does not disturb others who ask."""
+def is_held(path: Path) -> bool | None:
+    """Whether anyone holds the lock exclusively; None if that cannot be told.
+
+    Asking does not disturb others who ask.
+    """
     try:
         with path.open("rb") as file:
-            return not _try(file, fcntl.LOCK_SH)
+            free = _try(file, fcntl.LOCK_SH)
     except FileNotFoundError:
         return False
+    except OSError:
+        return None
+    return None if free is None else not free

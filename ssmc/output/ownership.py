@@ -10,7 +10,7 @@ import threading
 import time
 import uuid
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
 from ssmc.inputs.errors import InputError
@@ -19,14 +19,28 @@ from ssmc.output.folder import Folder
 from ssmc.output.locks import held, is_held
 from ssmc.sweep.errors import RunError
 
-__all__ = ["claim", "current_run", "describe_owner", "is_running", "step_lock", "when_orphaned"]
+__all__ = [
+    "claim",
+    "current_run",
+    "describe_owner",
+    "is_running",
+    "seems_running",
+    "step_lock",
+    "when_orphaned",
+]
 
 _GLANCE_SECONDS = 1.0  # `is_held` takes the lock for a moment, which is not a run
 _ORPHAN_SECONDS = 90.0
+_ALIVE_SECONDS = 10.0  # between an owner's signs of life
+_SILENT_SECONDS = 120.0  # without one; NFS may show a file a minute late
 
 
 def _owner_file(folder: Folder) -> Path:
     return folder.private / "owner.json"
+
+
+def _alive_file(folder: Folder) -> Path:
+    return folder.private / "alive.json"
 
 
 def current_run(folder: Folder) -> str | None:
@@ -41,7 +55,45 @@ def describe_owner(folder: Folder) -> str:
 
 
 def is_running(folder: Folder) -> bool:
-    return is_held(folder.private / "run.lock") or is_held(folder.private / "steps.lock")
+    return any(is_held(folder.private / name) for name in ("run.lock", "steps.lock"))
+
+
+def seems_running(folder: Folder) -> bool:
+    """Also where there are no locks, or where a lock shows only on its own node."""
+    if is_running(folder):
+        return True
+    owner = read_json(_owner_file(folder), {})
+    if owner.get("host") == socket.gethostname():
+        import psutil
+
+        if is_held(folder.private / "run.lock") is False or not psutil.pid_exists(owner["pid"]):
+            return False
+    alive: float = read_json(_alive_file(folder), 0.0)
+    return time.time() - alive < _SILENT_SECONDS
+
+
+@contextmanager
+def _showing_life(folder: Folder) -> Iterator[None]:
+    over = threading.Event()
+
+    def write() -> None:
+        with suppress(OSError):
+            write_json(_alive_file(folder), time.time(), durable=False)
+
+    def repeat() -> None:
+        while not over.wait(_ALIVE_SECONDS):
+            write()
+
+    write()
+    thread = threading.Thread(target=repeat, name="alive", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        over.set()
+        thread.join()
+        with suppress(OSError):
+            _alive_file(folder).unlink()
 
 
 def step_lock(folder: Folder, *, shared: bool = False) -> AbstractContextManager[None]:
@@ -72,7 +124,8 @@ def claim(folder: Folder, fingerprint: str | None = None) -> Iterator[None]:
         write_json(_owner_file(folder), owner, durable=False)
         with step_lock(folder):
             folder.tidy(fingerprint)
-        yield
+        with _showing_life(folder):
+            yield
 
 
 def when_orphaned(folder: Folder, stop: Callable[[], object]) -> None:
@@ -81,8 +134,15 @@ def when_orphaned(folder: Folder, stop: Callable[[], object]) -> None:
     # Some cluster file systems show a lock only to its own node. There, a new owner is the sign.
     visible = is_held(lock)
 
+    def orphaned() -> bool:
+        with suppress(OSError):  # a file system's bad moment says nothing of the owner
+            return current_run(folder) not in (run, None) or bool(
+                visible and is_held(lock) is False
+            )
+        return False
+
     def watch() -> None:
-        while current_run(folder) in (run, None) and (not visible or is_held(lock)):
+        while not orphaned():
             time.sleep(0.25)
         stop()
 

@@ -26,13 +26,18 @@ class Status:
     failed: list[str] = field(default_factory=list)  # a sentence for each of the first failures
     error: str = ""
     updated: float = 0.0
+    earlier_core_seconds: float = 0.0  # of the runs before this one in the same folder
+
+    @property
+    def core_seconds(self) -> float:
+        return self.earlier_core_seconds + self.progress.core_seconds
 
     @classmethod
     def read(cls, folder: Folder) -> Self:
-        data = read_json(folder.status, {})
         try:
+            data = read_json(folder.status, {})
             return cls(**data | {"progress": Progress(**data.get("progress", {}))})
-        except TypeError:  # another release wrote it
+        except (TypeError, OSError):  # another release wrote it, or it cannot be read just now
             return cls()
 
     def write(self, folder: Folder) -> None:

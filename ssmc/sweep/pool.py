@@ -1,14 +1,19 @@
 """What the driver needs of the place where batches run, and the simplest such place."""
 
+import math
 import os
 import traceback
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Protocol
 
 from ssmc.sweep.progress import Progress
 
 __all__ = ["Failure", "Outcome", "Pool", "ThreadPool", "attempt", "available_cores"]
+
+_CGROUPS = Path("/proc/self/cgroup"), Path("/sys/fs/cgroup")
 
 
 @dataclass(frozen=True)
@@ -46,11 +51,28 @@ class Pool(Protocol):
     def close(self) -> None: ...
 
 
+def _cpu_quotas(membership: Path, root: Path) -> list[float]:
+    """In cores: those of this process's cgroups and of all above them, in either version."""
+    lines, quotas = [], []
+    with suppress(OSError):
+        lines = membership.read_text().splitlines()
+    for _, controllers, name in (line.split(":", 2) for line in lines):
+        if controllers and "cpu" not in controllers.split(","):
+            continue
+        files = ["cpu.cfs_quota_us", "cpu.cfs_period_us"] if controllers else ["cpu.max"]
+        group = Path(name.lstrip("/"))
+        # A container may see its own cgroup as the root, so any of these can be missing.
+        for folder in (root / controllers / above for above in (group, *group.parents)):
+            with suppress(OSError, ValueError):  # no quota reads "max", or -1
+                quota, period = " ".join((folder / file).read_text() for file in files).split()
+                quotas.append(int(quota) / int(period))
+    return [quota for quota in quotas if quota > 0]
+
+
 def available_cores() -> int:
-    """The cores that this process may use, which under a batch system is not all of them."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
+    """The cores that this process may use: in a batch job or a container, not all of them."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min([cores or 1, *map(math.ceil, _cpu_quotas(*_CGROUPS))])
 
 
 def attempt(job: Any) -> Outcome:

@@ -25,6 +25,9 @@ class Progress:
     hosts: dict[str, tuple[int, int]] = field(default_factory=dict)  # workers and cores of each
     jobs_waiting: int = 0  # workers that are asked for, and have not connected
     core_seconds: float = 0.0  # for which this run has held cores, busy or not
+    core_seconds_left: float | None = None
+    paced_seconds: float = 0.0  # over which a pace has been known
+    mean_cores: float = 0.0  # in that time
     faults: list[str] = field(default_factory=list)  # a sentence for each host that had one
 
     def advance(self, work: float, work_left: float, pace: float | None, elapsed: float) -> None:
@@ -38,6 +41,10 @@ class Progress:
             self.fraction += (1 - self.fraction) * work / (work + work_left)
         if pace:
             guess = work_left / pace
+            self.paced_seconds += elapsed
+            if elapsed:
+                self.mean_cores += (self.cores - self.mean_cores) * elapsed / self.paced_seconds
+            self.core_seconds_left = guess * self.mean_cores
             expected = guess if self.seconds_left is None else max(self.seconds_left - elapsed, 0)
             memory = max(_MEMORY_SHARE * min(expected, guess), _LEAST_MEMORY_SECONDS)
             self.seconds_left = expected + (guess - expected) * min(elapsed / memory, 1)

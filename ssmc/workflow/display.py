@@ -18,7 +18,16 @@ from ssmc.output.ownership import current_run
 from ssmc.output.status import FAILURES_SHOWN, Status
 from ssmc.sweep.errors import RunError
 
-__all__ = ["conclude", "describe", "duration", "plural", "say", "showing_progress", "warn"]
+__all__ = [
+    "conclude",
+    "describe",
+    "duration",
+    "listed",
+    "plural",
+    "say",
+    "showing_progress",
+    "warn",
+]
 
 _LINE_SECONDS = 15.0  # between lines of progress in a log
 _WARNINGS_SHOWN = 6
@@ -140,6 +149,13 @@ def warn(sentences: Iterable[str]) -> None:
         say(f"warning: {sentence}", stderr=True)
 
 
+def listed(faults: list[str]) -> list[str]:
+    """The first of the hosts' faults."""
+    more = len(faults) - FAILURES_SHOWN
+    rest = [f"logs/simulate.log has the faults of {plural(more, 'more host')}."]
+    return faults[:FAILURES_SHOWN] + (rest if more > 0 else [])
+
+
 def _shortened(warning: str) -> str:
     """With the first of the places that it lists; the report has the others."""
     concern, at, places = warning.partition(". At ")
@@ -162,6 +178,7 @@ def conclude(folder: Folder, stamps: Stamps, warned: Collection[str] = ()) -> No
     warn(map(_shortened, fresh[:_WARNINGS_SHOWN]))
     if len(fresh) > _WARNINGS_SHOWN:
         warn([f"the report has all {len(warnings)} warnings."])
+    warn(listed(Status.read(folder).progress.faults))
     for line in table.get("answer", []):
         say(line)
     say(f"Results: {folder.store}")

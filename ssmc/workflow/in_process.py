@@ -1,6 +1,7 @@
 """The steps without Snakemake, for `ssmc.run`: a study from Python may hold functions."""
 
 import warnings
+from collections import deque
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,12 +12,13 @@ from ssmc.cluster.placement import start_pool
 from ssmc.engines.vectors.cache_folder import warn_of_cache
 from ssmc.output.folder import FIGURE_PARTS, Folder
 from ssmc.output.ownership import claim
-from ssmc.output.status import logging_to
+from ssmc.output.status import Status, logging_to
 from ssmc.results.assemble import assemble
 from ssmc.study import Study
 from ssmc.sweep.driver import FailedPoint, sweep
 from ssmc.sweep.errors import RunError
 from ssmc.sweep.pool import available_cores
+from ssmc.sweep.progress import Progress
 from ssmc.workflow import steps
 
 __all__ = ["run_in_process"]
@@ -28,15 +30,17 @@ def run_in_process(study: Study, client: Any, out: Path | None, cores: int | Non
     start = partial(start_pool, study.cluster, cores or available_cores(), client)
     if out is None:
         checkpoints: dict[str, bytes] = {}
-        failed = sweep(study, checkpoints, start)
-        _announce(study, failed)
+        latest: deque[Progress] = deque(maxlen=1)
+        failed = sweep(study, checkpoints, start, latest.append)
+        _announce(study, failed, latest[0])
         return assemble(study, checkpoints.get, {point.index: point.reason for point in failed})
 
     folder = Folder(out.expanduser().absolute())
     stamps = folder.stamps("python")
     with claim(folder), logging_to(folder.log("simulate")):
         start = partial(start, folder.scratch, folder.log("workers"))
-        _announce(study, steps.simulate(folder, stamps, study, start))
+        failed = steps.simulate(folder, stamps, study, start)
+        _announce(study, failed, Status.read(folder).progress)
         tree = steps.assemble(folder, stamps, study)
         for part in range(FIGURE_PARTS):
             steps.plot(folder, stamps, part)
@@ -44,7 +48,9 @@ def run_in_process(study: Study, client: Any, out: Path | None, cores: int | Non
     return tree
 
 
-def _announce(study: Study, failed: list[FailedPoint]) -> None:
+def _announce(study: Study, failed: list[FailedPoint], progress: Progress) -> None:
+    if progress.faults:
+        warnings.warn(" ".join(progress.faults), RuntimeWarning, stacklevel=4)
     if len(failed) == study.size:
         raise RunError(f"No point gave a result. {failed[0]}")
     if failed:

@@ -40,6 +40,7 @@ def simulate(
     from ssmc.sweep.journal import Journal
 
     status = Status(current_run(folder), study.name, "simulating", Progress(points=study.size))
+    status.earlier_core_seconds = Status.read(folder).core_seconds
     status.write(folder)
 
     def show(progress: Progress) -> None:

@@ -153,6 +153,7 @@ def test_a_job_script_starts_a_worker_whatever_the_folder_is_called(
     folder = tmp_path / "é 'a' $(touch run); 100%"
     folder.mkdir()
     spec = ClusterSpec(kind=kind, jobs=1, cores=2, walltime="90 min", queue="short", account="p7")
+    spec = spec.model_copy(update={"interface": "lo"})
     on_ctrl_c = signal.getsignal(signal.SIGINT)
     _job_class(kind)  # its defaults must be in Dask's configuration before that is changed
     assert signal.getsignal(signal.SIGINT) is on_ctrl_c
@@ -173,4 +174,4 @@ def test_a_job_script_starts_a_worker_whatever_the_folder_is_called(
 def test_a_refused_submission_is_reported_in_the_batch_systems_words(commands):
     commands("qsub", "echo 'Unknown queue' >&2; exit 1")
     with pytest.raises(RunError, match="`qsub` refused the job: Unknown queue"):
-        ssmc.run(study(cluster="pbs"))
+        ssmc.run(study(cluster={"kind": "pbs", "interface": "lo"}))
