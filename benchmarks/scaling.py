@@ -58,7 +58,7 @@ def measure(study: dict[str, Any], cores: int | None = None, watch: bool = True)
             process = psutil.Popen(command, stdout=output, stderr=output)
             while watch and process.poll() is None:
                 sample(process, result)
-                time.sleep(0.2)
+                time.sleep(0.05)
             if process.wait():
                 sys.exit(Path(output.name).read_text())
             result.seconds = time.perf_counter() - start
@@ -70,13 +70,14 @@ def measure(study: dict[str, Any], cores: int | None = None, watch: bool = True)
 
 
 def sample(command: psutil.Process, result: Measurement) -> None:
+    """A step is known by the log that it has open."""
     with suppress(psutil.Error):
         for process in command.children(recursive=True):
-            arguments = process.cmdline()
-            if arguments[1:3] == ["-m", "ssmc.workflow.job"]:
+            logs = {Path(file.path).name.removesuffix(".log") for file in process.open_files()}
+            for step in {log.partition("-")[0] for log in logs}.intersection(STEPS):
                 cpu = process.cpu_times()
                 entry = time.perf_counter(), process.memory_info().rss, cpu.user + cpu.system
-                result.samples[arguments[3]].append(entry)
+                result.samples[step].append(entry)
 
 
 def median_seconds(command: list[str], repeats: int, **environment: str) -> float:
@@ -129,7 +130,7 @@ def points(count: int) -> None:
         peak = max(memory for _, memory, _ in result.samples[step])
         print(f"{step}: {result.span(step):.0f} s, peak {peak / 1e6:.0f} MB")
     driver = result.samples["simulate"]
-    quarters = [driver[n * (len(driver) - 4) // 4] for n in range(1, 5)]
+    quarters = [driver[n * (len(driver) - 16) // 4] for n in range(1, 5)]
     print("driver memory by quarter:", ", ".join(f"{q[1] / 1e6:.0f} MB" for q in quarters))
     per_batch = (quarters[-1][2] - quarters[0][2]) / (0.75 * result.batches)
     print(f"driver: {1e3 * per_batch:.1f} ms of CPU a batch, {1 / per_batch:.0f} batches a second")

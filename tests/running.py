@@ -99,6 +99,14 @@ class Run:
                     found.append(process)
         return found
 
+    def driver(self):
+        """The process that has the checkpoints open, if any has."""
+        for process in self.family():
+            with suppress(psutil.NoSuchProcess, psutil.AccessDenied):
+                if str(self.folder.journal) in (file.path for file in process.open_files()):
+                    return process
+        return None
+
     def wait(self):
         return self.process.wait(PATIENCE)
 

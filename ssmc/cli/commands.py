@@ -1,5 +1,6 @@
 """The commands and their options. Each imports what it needs itself, so that help is quick."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -87,6 +88,7 @@ def run(
     """Run a study, or continue it after an interruption."""
     from ssmc.workflow.snakemake_process import SnakemakeProcess
 
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # idle threads spin, and batches need none
     with SnakemakeProcess() as snakemake:
         from ssmc.cli.studies import scheduler_entry
         from ssmc.output.folder import default_path

@@ -7,14 +7,19 @@ from ssmc.study import Study
 from ssmc.study.cluster import ClusterSpec
 from ssmc.sweep.pool import Pool, ThreadPool
 
-__all__ = ["default_cluster", "start_pool"]
+__all__ = ["start_for_workflow", "start_pool"]
 
-_FEW_POINTS = 4
+# Worker processes take seconds to start. Beyond these, that costs less than sharing the GIL does.
+_MOST_POINTS, _MOST_CORES = 100, 8
 
 
-def default_cluster(study: Study) -> ClusterSpec | None:
-    """A local cluster; but a few points run as fast on threads, which start at once."""
-    return None if study.size <= _FEW_POINTS else ClusterSpec()
+def start_for_workflow(study: Study, cores: int, scratch: Path, log: Path) -> Pool:
+    """The study's cluster, or else the local one that ends the sweep soonest."""
+    if study.cluster or study.size > _MOST_POINTS or min(cores, study.size) > _MOST_CORES:
+        return start_pool(study.cluster or ClusterSpec(), cores, None, scratch, log)
+    from ssmc.cluster.in_driver import start_in_driver
+
+    return start_in_driver(cores, scratch)
 
 
 def start_pool(

@@ -3,6 +3,8 @@
 import errno
 import os
 import re
+import sys
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -15,8 +17,10 @@ from ssmc.study import Study
 from ssmc.sweep.errors import ERROR_PREFIX, RunError
 from ssmc.sweep.pool import available_cores
 from ssmc.workflow.display import conclude, plural, say, showing_progress, warn
+from ssmc.workflow.environment import caches, search_path
 from ssmc.workflow.plan import fingerprint_of, workflow_root, write_plan
 from ssmc.workflow.snakemake_process import SnakemakeProcess
+from ssmc.workflow.step_server import serving_steps
 
 __all__ = ["launch"]
 
@@ -44,9 +48,15 @@ def launch(
             write_plan(folder, study, fingerprint, cluster)
             warn(cache_warnings())
             say(f"Running {study.name}: {plural(study.size, 'point')}", stderr=True)
-            with showing_progress(folder):
+            environment = search_path() | caches(folder.private.absolute() / "cache")
+            with ExitStack() as stack:
+                # A profile decides where jobs run, and only Linux forks these libraries safely.
+                if sys.platform == "linux" and not profile:
+                    environment |= stack.enter_context(serving_steps(environment))
+                stack.enter_context(showing_progress(folder))
+                log = folder.log("snakemake")
                 # It works in the private folder, so that no rule sees the user's path.
-                succeeded = snakemake.run(arguments, folder.private, folder.log("snakemake"))
+                succeeded = snakemake.run(arguments, folder.private, log, environment)
             if not succeeded:
                 if stamps.table.exists():
                     say(f"The results are complete in {folder.store}; the report is not.")

@@ -17,7 +17,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Self
 
-from ssmc.workflow.environment import caches, search_path
+from ssmc.workflow.environment import search_path
 
 __all__ = ["SnakemakeProcess"]
 
@@ -47,7 +47,9 @@ class SnakemakeProcess:
         with suppress(BrokenPipeError):
             self._process.stdin.close()
 
-    def run(self, arguments: list[str], folder: Path, log: Path) -> bool:
+    def run(
+        self, arguments: list[str], folder: Path, log: Path, environment: dict[str, str]
+    ) -> bool:
         """Run Snakemake in `folder`. True if it succeeds."""
         assert self._process.stdin
         with log.open("wb", buffering=0) as file:
@@ -55,8 +57,7 @@ class SnakemakeProcess:
             copier.start()
             try:
                 with suppress(BrokenPipeError):
-                    where = folder.absolute()
-                    order = json.dumps([str(where), arguments, caches(where / "cache")])
+                    order = json.dumps([str(folder.absolute()), arguments, environment])
                     self._process.stdin.write(order.encode() + b"\n")
                     self._process.stdin.flush()
                 return self._process.wait() == 0

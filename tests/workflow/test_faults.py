@@ -35,9 +35,12 @@ def sweep(tmp_path_factory):
     (out / "figures").mkdir(parents=True)
     (out / "figures" / "mine.png").write_text("mine")
     earlier = ssmc.run(study(seed=7), out=out)
-    path = write_study(root / "my study.yaml", POINTS, **EFFORT)
-    command = [*SSMC, "run", path, "--out", out, "--cores", 2]
-    return SimpleNamespace(path=path, out=out, command=command, earlier=earlier)
+    path = write_study(root / "my study.yaml", POINTS, **EFFORT, cluster={"workers": 2})
+    plain = write_study(root / "plain.yaml", POINTS, **EFFORT, name="my study")
+    command, in_driver = ([*SSMC, "run", p, "--out", out, "--cores", 2] for p in (path, plain))
+    return SimpleNamespace(
+        path=plain, out=out, command=command, in_driver=in_driver, earlier=earlier
+    )
 
 
 def assert_interrupted(sweep):
@@ -67,19 +70,25 @@ def kill_the_job(run):
     job.kill()
 
 
+def kill_the_driver(run):
+    run.driver().kill()
+
+
 @pytest.mark.parametrize(
-    ("fault", "status", "message"),
+    ("command", "fault", "status", "message"),
     [
-        (kill_everything, -signal.SIGKILL, ""),
-        (press_ctrl_c, 1, "interrupted. The same command continues"),
-        (kill_ssmc_alone, -signal.SIGKILL, ""),
-        (kill_snakemake_alone, 1, "The same command continues"),
-        (kill_the_job, 1, "The same command continues"),
+        ("command", kill_everything, -signal.SIGKILL, ""),
+        ("command", press_ctrl_c, 1, "interrupted. The same command continues"),
+        ("command", kill_ssmc_alone, -signal.SIGKILL, ""),
+        ("in_driver", kill_snakemake_alone, 1, "The same command continues"),
+        ("in_driver", kill_the_job, 1, "The same command continues"),
+        ("in_driver", press_ctrl_c, 1, "interrupted. The same command continues"),
+        ("command", kill_the_driver, 1, "The same command continues"),
     ],
 )
-def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, fault, status, message):
+def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, command, fault, status, message):
     before = stored_keys(sweep.out)
-    with background(sweep.command, sweep.out) as run:
+    with background(getattr(sweep, command), sweep.out) as run:
         run.wait_for_batches()
         family = run.family()
         fault(run)
@@ -92,13 +101,22 @@ def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, fault, status,
     assert_interrupted(sweep)
 
 
+def test_a_small_sweep_runs_in_a_fork_with_no_worker_process_and_no_port(sweep):
+    with background(sweep.in_driver, sweep.out) as run:
+        run.wait_for_batches()
+        assert run.driver().parent().ppid() == run.process.pid
+        assert run.driver().cmdline() == run.driver().parent().cmdline()
+        assert not run.family(WORKER)
+        assert not [port for process in run.family() for port in process.net_connections("inet")]
+
+
 def test_a_full_disk_stops_the_run_with_advice(sweep):
     """A limit on the size of files needs no root, and cuts a write short just as a full disk."""
     journal = Folder(sweep.out).journal
     with background(sweep.command, sweep.out) as run:
-        (job,) = run.wait_until(lambda: run.family("ssmc.workflow.job"), "the job began")
+        driver = run.wait_until(run.driver, "the simulation began")
         limit = journal.stat().st_size + 1000
-        job.rlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        driver.rlimit(resource.RLIMIT_FSIZE, (limit, limit))
         assert run.wait() == 1
     assert "The disk is full" in run.output
     assert "Traceback" not in run.output
