@@ -14,7 +14,7 @@ from ssmc.study.cluster import ClusterSpec
 
 __all__ = ["start_in_driver"]
 
-_CONFIG = {
+_CONFIG: dict[str, Any] = {
     "distributed.scheduler.http.routes": [],
     "distributed.scheduler.worker-ttl": None,  # a run may be suspended for any time
     "distributed.worker.http.routes": [],
@@ -32,7 +32,8 @@ class _Worker(Worker):
 
     async def close(self, *arguments: Any, **options: Any) -> Any:
         """An interrupted run does not wait for a batch, or for the compiler."""
-        return await super().close(*arguments, **options | {"executor_wait": False})
+        options["executor_wait"] = False
+        return await super().close(*arguments, **options)
 
 
 def start_in_driver(cores: int, scratch: Path) -> DaskPool:

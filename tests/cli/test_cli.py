@@ -7,7 +7,7 @@ import jsonschema
 import numpy as np
 import pytest
 import yaml
-from running import SSMC, call, stored_keys, study, write_study
+from running import ROOT, SSMC, call, stored_keys, study, write_study
 
 import ssmc
 from ssmc.cli import main
@@ -94,17 +94,17 @@ def test_a_material_is_plotted_and_exported(command, tmp_path):
 
 FAIL_AT_TWO = """
 import sys
-if "simulate" in sys.orig_argv:
+if {"run", "simulate"} & set(sys.orig_argv):
     import ssmc.sweep.jobs as jobs
-    execute = jobs.execute
-    jobs.execute = lambda job: 1 / 0 if job.run.point.field == 2e5 else execute(job)
+    make = jobs.engine_for
+    jobs.engine_for = lambda point: 1 / 0 if point.field == 2e5 else make(point)
 """
 
 
 def test_a_failing_point_is_named_spares_the_others_and_is_tried_again(tmp_path):
     (tmp_path / "sitecustomize.py").write_text(FAIL_AT_TWO)
     path, out = write_study(tmp_path / "study.yaml", 3), tmp_path / "results" / "study"
-    result = call(*SSMC, "run", path, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "."})
+    result = call(*SSMC, "run", path, cwd=tmp_path, env=os.environ | {"PYTHONPATH": f".:{ROOT}"})
     assert result.returncode == 1
     _, (_, point), _ = load_study(path).points()
     assert f"The point {point.describe()} failed: ZeroDivisionError" in result.stderr
