@@ -153,7 +153,7 @@ class DaskPool:
     def _receive(self, message: Message) -> None:
         hosts, host = self._hosts, message["host"]
         with self._lock:
-            hosts.host_at[message["worker"]] = hosts.host_named[message["name"]] = host
+            hosts.heard_from(message["worker"], message["name"], host, message["threads"])
             if not (job := self._take(message["key"])):
                 return
             outcome = _outcome_in(message)
@@ -222,13 +222,15 @@ class DaskPool:
 
     def _follow_workers(self, threads: dict[str, int]) -> None:
         """Ask new workers for their hosts, and take back the jobs of those that left."""
-        left = self._hosts.threads.keys() - threads.keys()
-        for address in threads.keys() - self._hosts.threads.keys():
+        before = set(self._hosts.threads)
+        self._hosts.update(threads)
+        threads = self._hosts.threads
+        left = before - threads.keys()
+        for address in threads.keys() - before:
             greeting = ("ssmc-host", uuid.uuid4().hex)
             self._greetings[address] = self._client.submit(
                 self._task, "", None, key=greeting, workers=[address], priority=1
             )
-        self._hosts.update(threads)
         for address in list(self._greetings):
             if address in left or address in self._hosts.host_at:
                 self._greetings.pop(address).release()

@@ -28,9 +28,19 @@ class Hosts:
         self._strikes: Counter[str] = Counter()
         self._last_strike: dict[str, str] = {}
         self._usable: dict[str, list[str]] = {}
+        self._newcomers: dict[str, int] = {}  # heard from before any list had them
+
+    def heard_from(self, address: str, name: str, host: str, threads: int) -> None:
+        if address not in self.host_at:
+            self.host_at[address] = self.host_named[name] = host
+            if address not in self.threads:
+                self.threads[address] = self._newcomers[address] = threads
+            if host not in self.excluded:
+                self._usable.setdefault(host, []).append(address)
 
     def update(self, threads: dict[str, int]) -> None:
-        """Take in who is connected."""
+        """Take in who is connected, from a list that may be older than the latest message."""
+        threads, self._newcomers = self._newcomers | threads, {}
         for address in self.threads.keys() - threads.keys():
             self.host_at.pop(address, None)
         self.threads = threads

@@ -17,6 +17,7 @@ class Message(TypedDict):
     key: str
     host: str
     name: str
+    threads: int
     worker: str  # its address, which the scheduler adds
     outcome: NotRequired[bytes]
     refusal: NotRequired[str]  # why this worker can run no job
@@ -49,7 +50,8 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
 
         worker = get_worker()
         host = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
-        message = {"key": key, "host": host, "name": str(worker.name)}
+        threads = worker.state.nthreads
+        message = {"key": key, "host": host, "name": str(worker.name), "threads": threads}
         worker.log_event(topic, message | (run(job) if job else {}))
 
     return batch

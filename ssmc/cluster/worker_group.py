@@ -160,12 +160,16 @@ class WorkerGroup:
 
     def seek_other_than(self, suspects: set[str]) -> bool:
         """Try once for a worker on another host. False if there is no hope of one."""
-        if self.launcher.remote and suspects - self._sought and not self.waiting and self.most > 1:
+        if not (suspects and self.launcher.remote):
+            self._seeking = False
+            return False
+        self._seeking = not self._workers.keys() <= self.hosts.host_named.keys()
+        if not self._seeking and suspects - self._sought and self.most > 1:
             self._sought |= suspects
             if len(self._workers) >= self.most:
                 self._stop(next(reversed(self._workers)))
             self._start(self.hosts.avoided | suspects)
-        self._seeking = self.launcher.remote and bool(suspects and self.waiting)
+            self._seeking = True
         return self._seeking
 
     def _start(self, avoid: set[str]) -> None:

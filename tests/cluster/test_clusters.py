@@ -1,6 +1,5 @@
 """Real Dask schedulers and worker processes, all on loopback."""
 
-import os
 import shutil
 import signal
 import socket
@@ -121,20 +120,6 @@ def test_a_scheduler_that_does_not_answer_is_named():
 def test_an_unknown_interface_is_refused_with_the_known_ones():
     with pytest.raises(RunError, match=r"no IPv4 interface 'none0'.*lo"):
         ssmc.run(study(cluster={"interface": "none0"}))
-
-
-@pytest.fixture
-def commands(tmp_path, monkeypatch):
-    """Puts a shell script on the path, in place of a batch system's command."""
-    (tmp_path / "bin").mkdir()
-    monkeypatch.setenv("PATH", f"{tmp_path / 'bin'}{os.pathsep}{os.environ['PATH']}")
-    monkeypatch.chdir(tmp_path)
-
-    def define(name, body):
-        (tmp_path / "bin" / name).write_text(f"#!/bin/bash\n{body}\n")
-        (tmp_path / "bin" / name).chmod(0o755)
-
-    return define
 
 
 @pytest.mark.parametrize(

@@ -75,3 +75,20 @@ def test_workers_that_cannot_start_are_not_submitted_for_ever(group, queue):
         for _ in range(5):
             group.tend(1.0)
             queue.gone |= queue.queued
+
+
+def test_each_worker_wanted_has_three_tries(group, queue):
+    for _ in range(3):
+        group.tend(PLENTY)
+        queue.gone |= queue.queued
+    with pytest.raises(RunError, match="24 workers ended"):
+        group.tend(PLENTY)
+
+
+def test_false_starts_beside_a_good_worker_end_no_run_and_flood_no_queue(group, queue):
+    group.tend(PLENTY)
+    queue.running.add(queue.queued.pop())
+    for _ in range(20):
+        queue.gone |= queue.queued
+        group.tend(PLENTY)
+    assert len(queue.running) == 1 and len(queue.gone) == 28
