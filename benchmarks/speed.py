@@ -1,6 +1,6 @@
 """Time ssmc beside the C baseline, on one core and in one run, and print the ratios.
 
-    python benchmarks/speed.py [--repeats N] [--avx2]
+    python benchmarks/speed.py [--repeats N] [--avx2] [--fields V/cm ...]
 
 Needs a C compiler. ssmc's time is the `cpu_seconds` of a whole run through `ssmc.run`: tables,
 pilot, burn-in and all default tallies. Only the time after the burn-in counts as simulated.
@@ -60,7 +60,7 @@ def median(runs: list[Figures], name: str) -> float:
     return statistics.median(run[name] for run in runs)
 
 
-def against_baseline(program: Path, repeats: int) -> Table:
+def against_baseline(program: Path, fields: list[int], repeats: int) -> Table:
     table = Table(
         "V/cm",
         "simulated time per second, ratio (range)",
@@ -72,7 +72,7 @@ def against_baseline(program: Path, repeats: int) -> Table:
         "variance, plain/ours",
         title="si ⟨111⟩, 300 K, against the baseline's `local` mode",
     )
-    for field in FIELDS:
+    for field in fields:
         theirs, mine = [], []
         for seed in range(1, repeats + 1):  # in turns, so that both meet the same machine
             theirs.append(baseline(program, field, seed))
@@ -119,6 +119,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--repeats", type=int, default=5)
     parser.add_argument("--avx2", action="store_true", help="compile both for AVX2 alone")
+    parser.add_argument(
+        "--fields", type=int, nargs="+", choices=FIELDS, help="only these, and no other material"
+    )
     options = parser.parse_args()
     if options.avx2:
         os.environ |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
@@ -128,8 +131,9 @@ def main() -> None:
         program, source = Path(folder) / "silicon", Path(__file__).with_name("silicon.c")
         flags = ["-O3", "-march=haswell" if options.avx2 else target, "-ffast-math"]
         subprocess.run(["cc", *flags, source, "-lm", "-o", program], check=True)
-        console.print(against_baseline(program, options.repeats))
-        console.print(other_materials(Path(folder), options.repeats))
+        console.print(against_baseline(program, options.fields or list(FIELDS), options.repeats))
+        if not options.fields:
+            console.print(other_materials(Path(folder), options.repeats))
 
 
 if __name__ == "__main__":
