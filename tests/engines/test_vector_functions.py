@@ -12,7 +12,7 @@ import pytest
 from kit import point
 
 from ssmc.engines.valleys.kernel.collision import scatter
-from ssmc.engines.valleys.kernel.flight import fly_straight
+from ssmc.engines.valleys.kernel.flight import fly_straight, land
 from ssmc.engines.valleys.kernel.lanes import ROW, block, new_lanes
 from ssmc.engines.valleys.tables.build import build_model
 from ssmc.engines.vectors import functions, kinds
@@ -110,6 +110,7 @@ def test_passes_are_vector_code_without_library_calls():
     @numba.njit(error_model="numpy")
     def passes(lanes, tables):
         fly_straight(block(lanes, 0), tables)
+        land(block(lanes, 1), tables)
         scatter(block(lanes, 0), tables)
 
     passes.compile(
@@ -121,3 +122,4 @@ def test_passes_are_vector_code_without_library_calls():
     (assembly,) = passes.inspect_asm().values()
     assert len(re.findall(r"(mul|madd\d+)ps", assembly)) > 40
     assert not re.search(r"(mul|sqrt|div)ss|\b(log|sin|cos|exp)f?\b", assembly)
+    assert not re.search(r"maskmov|\) \{%k\d\}", assembly)  # no masked stores

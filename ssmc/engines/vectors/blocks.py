@@ -12,7 +12,7 @@ from numba.extending import infer_getattr, models, register_model
 
 from ssmc.engines.vectors.jit import intrinsic
 from ssmc.engines.vectors.kinds import Floats, Ints, Table
-from ssmc.engines.vectors.simd import FLOATS, I32, INTS, WIDTH
+from ssmc.engines.vectors.simd import FLOATS, I32, INTS, WIDTH, call
 
 B = TypeVar("B")
 
@@ -58,7 +58,11 @@ def _read_row(context: Any, builder: Any, kind: _Block, first: Any, name: str) -
 
 
 def _write_row(context: Any, builder: Any, given: Any, arguments: Any, name: str) -> None:
-    builder.store(arguments[1], given.args[0].address(builder, arguments[0], name), align=4 * WIDTH)
+    # The fence keeps LLVM 22 from turning `row = where(mask, x, row)` into a masked store, which
+    # is very slow on Zen 1 to 3.
+    fence, value = f"llvm.arithmetic.fence.v{WIDTH}f32", builder.bitcast(arguments[1], FLOATS.llvm)
+    value = builder.bitcast(call(builder, fence, value.type, value), arguments[1].type)
+    builder.store(value, given.args[0].address(builder, arguments[0], name), align=4 * WIDTH)
 
 
 register_model(_Block)(

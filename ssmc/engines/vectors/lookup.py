@@ -1,4 +1,8 @@
-"""Table look-ups for all lanes at once. Indices are not checked: callers clamp them."""
+"""Table look-ups for all lanes at once. Indices are not checked: callers clamp them.
+
+They go lane by lane, and are fastest with an index that an earlier pass left in a row: each lane's
+is then one load, and need not be extracted from a register.
+"""
 
 from collections.abc import Callable
 from typing import Any, Protocol, overload
@@ -14,14 +18,7 @@ from ssmc.engines.vectors.simd import FLOATS, I32, INTS, WIDTH, call, indices
 
 
 def _scalars(builder: Any, vector: Any) -> list[Any]:
-    """The lanes, by way of memory: loads are cheaper than extracting from a register."""
-    spill = cgutils.alloca_once(builder, vector.type)
-    builder.store(vector, spill)
-    first = builder.bitcast(spill, I32.as_pointer())
-    # Empty assembly that might change the spill keeps LLVM from undoing this.
-    barrier = ir.FunctionType(ir.VoidType(), [first.type])
-    builder.asm(barrier, "", "r,~{memory}", [first], True)
-    lanes = [builder.load(builder.gep(first, [I32(i)])) for i in range(WIDTH)]
+    lanes = (builder.extract_element(vector, I32(i)) for i in range(WIDTH))
     return [builder.zext(lane, ir.IntType(64)) for lane in lanes]
 
 
@@ -100,7 +97,10 @@ def _permute(builder: Any, features: str, row: Any, index: Any) -> Any:
         row = builder.shuffle_vector(row, ir.Constant(row.type, None), indices(range(WIDTH)))
         return call(builder, "llvm.x86.avx512.permvar.sf.512", row.type, row, index)
     if "+avx2" in features:
-        halves = [builder.shuffle_vector(index, index, indices(range(i, i + 8))) for i in (0, 8)]
+        halves = [
+            builder.shuffle_vector(index, index, indices(range(i, i + 8)))
+            for i in range(0, WIDTH, 8)
+        ]
         return _join(
             builder, [call(builder, "llvm.x86.avx2.permps", row.type, row, h) for h in halves]
         )
@@ -129,10 +129,11 @@ def column_reader(fields: Any) -> Callable[[Table, Ints], Any]:
                     row = _load(builder, array.data, I32(i * FEW_COLUMNS), FEW_COLUMNS)
                     builder.store(_permute(builder, features, row, column), slot)
             with in_memory:
-                lanes = [builder.extract_element(column, I32(i)) for i in range(WIDTH)]
                 for i, slot in enumerate(slots):
                     row = builder.gep(array.data, [builder.mul(count, count.type(i))])
-                    builder.store(_single(builder, row, lanes, FLOATS.llvm), slot)
+                    builder.store(
+                        _single(builder, row, _scalars(builder, column), FLOATS.llvm), slot
+                    )
         return context.make_tuple(builder, result, [builder.load(slot) for slot in slots])
 
     return intrinsic(lambda _, table, index: (result(table, index), emit))

@@ -2,7 +2,7 @@
 
 import math
 
-from ssmc.engines.valleys.kernel.flight import grid_position, to_lab
+from ssmc.engines.valleys.kernel.flight import to_lab
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import (
     FIRST_MECHANISM,
@@ -12,7 +12,7 @@ from ssmc.engines.valleys.kernel.layout import (
     Tables,
 )
 from ssmc.engines.vectors.alias import alias_column, alias_entry
-from ssmc.engines.vectors.functions import TINY, cos_sin, one_if, random_bits, split, uniform
+from ssmc.engines.vectors.functions import TINY, cos_sin, one_if, random_bits, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import Floats
 from ssmc.engines.vectors.lookup import gather_four
@@ -25,20 +25,17 @@ ISOTROPIC = int(LawCode.ISOTROPIC)
 @inlined
 def arrive(b: Block, t: Tables) -> None:
     """The rates at the flight's end."""
-    v = valley_of(t.valleys, b.valley)
-    position = grid_position(t, b.energy * (1.0 + v.alpha * b.energy))
-    cell, fraction = split(position, t.grid_shift)
-    b.node, b.fraction = bits_of(v.first_node) + cell, fraction
-    lower, lower_relaxation, upper, upper_relaxation = gather_four(t.rates, b.node * 2)
+    alpha, fraction = valley_of(t.valleys, b.valley).alpha, b.fraction
+    lower, lower_relaxation, upper, upper_relaxation = gather_four(t.rates, b.entry)
     b.lower_rate = lower - lower * fraction
     b.rate = b.lower_rate + upper * fraction
     relaxation = lower_relaxation + fraction * (upper_relaxation - lower_relaxation)
-    b.lifetime = 1.0 / (relaxation * (1.0 + 2.0 * v.alpha * b.energy))
+    b.lifetime = 1.0 / (relaxation * (1.0 + 2.0 * alpha * b.energy))
 
 
 @inlined
-def choose(b: Block, t: Tables) -> None:
-    """Real or fictitious; and what the flight did to h."""
+def add_drift(b: Block, t: Tables) -> None:
+    """What the flight did to h."""
     scale = b.lifetime
     h0, h1, h2 = to_lab(valley_of(t.valleys, b.valley), b.p0 * scale, b.p1 * scale, b.p2 * scale)
     b.drift0 += h0 - b.h0
@@ -46,6 +43,10 @@ def choose(b: Block, t: Tables) -> None:
     b.drift2 += h2 - b.h2
     b.h0, b.h1, b.h2 = h0, h1, h2
 
+
+@inlined
+def choose(b: Block, t: Tables) -> None:
+    """Real or fictitious."""
     # Taking one node's alias table or the next's interpolates every mechanism's rate exactly.
     y, rate = uniform(b) * b.gamma, b.rate
     node = b.node + where(y < b.lower_rate, 0, 1)
@@ -65,14 +66,16 @@ def pick_outcome(b: Block, t: Tables) -> None:
     """Which mechanism and which final valley. A pass of its own, as it misses the cache most."""
     column = alias_column(t.alias, b.entry, b.coin, t.column_bits)
     b.outcome += where(b.outcome == FIRST_MECHANISM, (b.valley << t.column_bits) + column, 0)
+    b.entry = b.outcome * 4
 
 
 @inlined
-def change_energy(b: Block, t: Tables) -> None:
-    change, packed, law_a, law_b = gather_four(t.outcomes, b.outcome * 4)
+def change_energy(b: Block, t: Tables, counters: int) -> None:
+    change, packed, law_a, law_b = gather_four(t.outcomes, b.entry)
     codes = bits_of(packed)
     b.valley = where(b.outcome >= FIRST_MECHANISM, codes & 255, b.valley)
     b.counter = (codes >> 8) & 0xFFFF
+    b.entry = b.slot * counters + b.counter
     # Interpolation opens a channel up to two cells early; the energy's sign is then turned.
     b.reflected += one_if(b.energy + change < 0.0)
     b.final_energy = maximum(absolute(b.energy + change), TINY)

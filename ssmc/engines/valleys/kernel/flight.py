@@ -34,7 +34,7 @@ def aim(b: Block, t: Tables) -> None:
     v = valley_of(t.valleys, b.valley)
     b.bound = bits_of(v.first_bound) + cell * 4
     cell, b.fraction = split(position, t.grid_shift)
-    b.node = bits_of(v.first_node) + cell
+    b.entry = (bits_of(v.first_node) + cell) * 2
     b.depth = log(uniform(b)) * -2.0
 
 
@@ -54,7 +54,7 @@ def draw(b: Block, t: Tables) -> None:
 def depart(b: Block, t: Tables) -> None:
     """h = v τ at the flight's start, and so the jump that the last collision gave it."""
     v = valley_of(t.valleys, b.valley)
-    _, lower, _, upper = gather_four(t.rates, b.node * 2)
+    _, lower, _, upper = gather_four(t.rates, b.entry)
     scale = 1.0 / ((lower + b.fraction * (upper - lower)) * (1.0 + 2.0 * v.alpha * b.energy))
     h0, h1, h2 = to_lab(v, b.p0 * scale, b.p1 * scale, b.p2 * scale)
     jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
@@ -62,19 +62,7 @@ def depart(b: Block, t: Tables) -> None:
     b.jumps1 += jump1 * jump1
     b.jumps2 += jump2 * jump2
     b.h0, b.h1, b.h2 = h0, h1, h2
-
-
-@inlined
-def _land(b: Block, v: Valley[Floats], path: Vector, mean_energy: Floats, energy: Floats) -> None:
-    """Tally a flight; `path` is ∫ p/(1 + 2αε) dt."""
-    x0, x1, x2 = to_lab(v, path[0], path[1], path[2])
-    b.x0 += x0
-    b.x1 += x1
-    b.x2 += x2
-    b.energy_time += mean_energy * b.time
-    b.peak_energy = maximum(b.peak_energy, maximum(b.energy, energy))
-    b.energy = maximum(energy, TINY)
-    b.beyond += where(energy > v.top_energy, b.time, 0.0)
+    b.peak_energy = maximum(b.peak_energy, b.energy)
 
 
 @inlined
@@ -95,8 +83,9 @@ def fly_straight(b: Block, t: Tables) -> None:
     across = along + along * z2 * atanh_tail
     least_inertia2 = 1.0 + 4.0 * v.alpha * (b.p1 * b.p1 + b.p2 * b.p2)
     curvature = v.alpha * gain * gain - push * push + least_inertia2 * z2_per_alpha * atanh_tail
-    mean_energy = b.energy + 0.5 * gain + 0.25 * per_inertia * curvature
-    _land(b, v, (along * middle, across * b.p1, across * b.p2), mean_energy, b.energy + gain)
+    b.path0, b.path1, b.path2 = along * middle, across * b.p1, across * b.p2
+    b.mean_energy = b.energy + 0.5 * gain + 0.25 * per_inertia * curvature
+    b.energy = maximum(b.energy + gain, TINY)
     b.p0 += push
 
 
@@ -133,8 +122,26 @@ def fly_curved(b: Block, t: Tables) -> None:
         path = _advanced(path, velocity, b.time * weight)
         mean_energy += energy * weight
         probe = _advanced(start, force, b.time * ahead)
+    (b.path0, b.path1, b.path2), b.mean_energy = path, mean_energy
     # The energy comes from the electric field's work, so the integrator cannot drain it.
-    _land(b, v, path, mean_energy, b.energy + 2.0 * v.force * path[0])
+    b.energy = maximum(b.energy + 2.0 * v.force * path[0], TINY)
     square = maximum(end[0] * end[0] + end[1] * end[1] + end[2] * end[2], TINY)
     scale = sqrt(b.energy * (1.0 + v.alpha * b.energy) / square)
     b.p0, b.p1, b.p2 = end[0] * scale, end[1] * scale, end[2] * scale
+
+
+@inlined
+def land(b: Block, t: Tables) -> None:
+    """Tally the flight, and find where its end is in the tables."""
+    v = valley_of(t.valleys, b.valley)
+    x0, x1, x2 = to_lab(v, b.path0, b.path1, b.path2)
+    b.x0 += x0
+    b.x1 += x1
+    b.x2 += x2
+    b.energy_time += b.mean_energy * b.time
+    b.peak_energy = maximum(b.peak_energy, b.energy)
+    b.beyond += where(b.energy > v.top_energy, b.time, 0.0)
+    position = grid_position(t, b.energy * (1.0 + v.alpha * b.energy))
+    cell, b.fraction = split(position, t.grid_shift)
+    b.node = bits_of(v.first_node) + cell
+    b.entry = b.node * 2

@@ -66,14 +66,18 @@ class Block:
     bound: Ints
     depth: Floats  # twice ∫Γ dt up to the candidate
     gamma: Floats  # at the flight's end; infinite if it ended without a candidate
+    path0: Floats  # ∫ p/(1 + 2αε) dt
+    path1: Floats
+    path2: Floats
+    mean_energy: Floats
     node: Ints
     fraction: Floats
     lower_rate: Floats  # the lower node's part in `rate`
     rate: Floats
     lifetime: Floats  # τ
     outcome: Ints
-    entry: Ints  # in the alias tables
-    coin: Ints  # decides between its column and its alias
+    entry: Ints  # of the next look-up in `rates`, `alias`, `outcomes` or `counts`
+    coin: Ints  # for the alias tables
     counter: Ints
     final_energy: Floats
     law: Ints

@@ -7,6 +7,7 @@ Passes for features that a run does not use are skipped.
 import math
 
 from ssmc.engines.valleys.kernel.collision import (
+    add_drift,
     arrive,
     change_energy,
     choose,
@@ -15,7 +16,7 @@ from ssmc.engines.valleys.kernel.collision import (
 )
 from ssmc.engines.valleys.kernel.corrections import add_directed_rates, audit
 from ssmc.engines.valleys.kernel.deflect import deflect
-from ssmc.engines.valleys.kernel.flight import aim, depart, draw, fly_curved, fly_straight
+from ssmc.engines.valleys.kernel.flight import aim, depart, draw, fly_curved, fly_straight, land
 from ssmc.engines.valleys.kernel.lanes import FIRST_SCRATCH_ROW, ROW, ROWS, block
 from ssmc.engines.valleys.kernel.layout import (
     LANES,
@@ -63,6 +64,8 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
     for i in range(0 if t.magnetic else blocks):
         fly_straight(block(lanes, i), t)
     for i in range(blocks):
+        land(block(lanes, i), t)
+    for i in range(blocks):
         arrive(block(lanes, i), t)
     for i in range(blocks if sample else 0):
         add_to_distributions(block(lanes, i), t, out)
@@ -79,15 +82,18 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
     for i in range(blocks if recording else 0):
         record_arrivals(lanes, words, i, out)
     for i in range(blocks):
+        add_drift(block(lanes, i), t)
+    for i in range(blocks):
         choose(block(lanes, i), t)
     for i in range(blocks):
         pick_outcome(block(lanes, i), t)
     for i in range(blocks):
-        change_energy(block(lanes, i), t)
+        change_energy(block(lanes, i), t, out.counts.shape[1])
     for i in range(blocks if t.anisotropic else 0):
         deflect(block(lanes, i), t)
     for i in range(blocks):
         scatter(block(lanes, i), t)
+    for i in range(blocks):
         count(block(lanes, i), out)
     for i in range(blocks if recording else 0):
         record_departures(lanes, words, i, out)

@@ -24,7 +24,7 @@ WINDOW, SLICES_DONE, RECORDS = range(3)  # the columns of `Tallies.progress`
 
 @inlined
 def count(b: Block, out: Tallies) -> None:
-    scatter_add(out.counts, b.slot * out.counts.shape[1] + b.counter, 1)
+    scatter_add(out.counts, b.entry, 1)
 
 
 @inlined
