@@ -30,7 +30,9 @@ class ExactRun(RunProgress):
         self._asked = 0  # trajectories, by comparisons
         settings = run.settings
         is_loose = min(settings.precision.values(), default=0) >= LOOSE_PRECISION
-        self._is_short = is_loose and not (settings.duration or settings.gamma_runs)
+        # A Hall drift is a small part of the whole, and needs more than the precision asks for.
+        needs_more = settings.gamma_runs or (run.point.field and run.point.has_hall_effect)
+        self._is_short = is_loose and not (settings.duration or needs_more)
 
     def _adapted(self, plan: Plan) -> Plan:
         self._is_short &= not plan.problem and plan.least_window < plan.window / 2

@@ -26,7 +26,7 @@ def test_a_constant_rate_has_a_hall_factor_of_one_in_any_ellipsoid():
     directions = [[1, 0, 0], [0, 1, 0], [1, 1, 0]]
     results = run(material=ellipsoid(DRAG), field=0, field_direction=directions,
                   magnetic_field="0.1 T", precision="2%")  # fmt: skip
-    assert_agrees(results, "hall_factor", 1.0, tight=1e-3)
+    assert_agrees(results, "hall_factor", 1.0, tight=1e-4)
     assert results.attrs["warnings"] == "[]"
 
 

@@ -80,7 +80,7 @@ def add_response_at_rest(b: Block, t: Tables) -> None:
     v = valley_of(t.valleys, b.valley)
     index = (b.valley * t.nodes + b.node - bits_of(v.first_node)) * 8
     parallel, perpendicular, hall, _ = gather_four(t.response, index)
-    half = 0.5 / b.gamma
+    half = 0.5 * b.time  # the energy has not changed during the flight
     zero, across = half * 0.0, perpendicular * half
     along, u = (parallel - perpendicular) * half, to_lab(v, v.axis0, v.axis1, v.axis2)
     b.response0 += along * u[0] * u[0] + across * v.a00 * v.a00
