@@ -63,12 +63,28 @@ def init(
 
 
 @app.command()
-def check(study: _Study) -> None:
+def check(
+    study: _Study,
+    cluster: Annotated[
+        bool, typer.Option("--cluster", help="Also try its batch system, with one small job.")
+    ] = False,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="The folder for --cluster.  [default: results/NAME]"),
+    ] = None,
+) -> None:
     """Validate a study; print its grid and a rough cost."""
     from ssmc.cli.studies import print_study
     from ssmc.study import load_study
 
-    print_study(load_study(study))
+    if out and not cluster:
+        raise InputError("has no meaning without --cluster", "Add that, or drop this.", key="--out")
+    loaded = load_study(study)
+    print_study(loaded)
+    if cluster:
+        from ssmc.cli.cluster_check import check_cluster
+
+        check_cluster(loaded, out)
 
 
 @app.command()

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from hosts import NODES, Site
+from hosts import Site
 from running import SSMC, assert_same_bits, background, stored_keys, wait_until, write_study
 
 import ssmc
@@ -45,15 +45,14 @@ class Sweep:
         self.out = folder / "résultats $HOME"
 
     @contextmanager
-    def running(self, *options, jobs=3, **cluster):
+    def running(self, jobs=3, **cluster):
         cluster = {"kind": "slurm", "jobs": jobs, "minimum_jobs": jobs} | cluster
         path = write_study(self._folder / "study.yaml", POINTS, cluster=cluster)
         hold = {"worker-extra-args": ["--preload", str(Path(__file__).with_name("hold.py"))]}
         (self._folder / "dask.yaml").write_text(yaml.safe_dump({"jobqueue": {"slurm": hold}}))
         self._hold.mkdir(exist_ok=True)
         variables = [f"DASK_CONFIG={self._folder / 'dask.yaml'}", f"HOLD={self._hold}"]
-        variables += [f"JOURNAL={Folder(self.out).journal}"]
-        command = [*variables, *SSMC, "run", path, "--out", self.out, *options]
+        command = [*variables, *SSMC, "run", path, "--out", self.out]
         with background(self._site.login.command(*command, cwd=self._folder), self.out) as self.run:
             yield self.run
 
@@ -62,10 +61,15 @@ class Sweep:
         return path.read_text() if path.exists() else ""
 
     def wait_for_batches_on(self, *nodes):
-        """Until each of them, by default all, is in the middle of one."""
-        for node in nodes or NODES:
+        """Until each of them is in the middle of one."""
+        for node in nodes:
             self.run.wait_until((self._hold / node).exists, f"{node} began a batch")
             (self._hold / node).unlink()
+
+    def store_a_batch(self):
+        before = self.run.progress().batches
+        (self._hold / "pass").touch()
+        self.run.wait_until(lambda: self.run.progress().batches > before, "a batch was stored")
 
     def release(self):
         if self._hold.exists():

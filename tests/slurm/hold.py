@@ -1,7 +1,7 @@
 """Loaded into the tests' workers, so that a fault meets a sweep in the middle of its batches.
 
-Once the journal has an entry, each batch leaves a file named after its host in the folder
-$HOLD, and waits until that folder has gone.
+Each batch leaves a file named after its host in the folder $HOLD, and waits until that folder has
+gone. One batch may go on for each time that a file `pass` is put there.
 """
 
 import os
@@ -13,15 +13,20 @@ from pathlib import Path
 from ssmc.sweep import jobs
 
 
-def dask_setup(worker):
-    hold, journal, execute = Path(os.environ["HOLD"]), Path(os.environ["JOURNAL"]), jobs.execute
-
-    def held(*arguments, **options):
+def wait_in(hold):
+    with suppress(FileNotFoundError):
+        (hold / socket.gethostname()).touch()
+    while hold.exists():
         with suppress(FileNotFoundError):
-            if journal.stat().st_size:
-                (hold / socket.gethostname()).touch()
-                while hold.exists():
-                    time.sleep(0.1)
-        return execute(*arguments, **options)
+            return (hold / "pass").unlink()
+        time.sleep(0.1)
+
+
+def dask_setup(worker):
+    execute = jobs.execute
+
+    def held(job):
+        wait_in(Path(os.environ["HOLD"]))
+        return execute(job)
 
     jobs.execute = held

@@ -21,6 +21,7 @@ for folder in "$@"; do
     esac
 done
 mount --rbind /run/tmp /tmp
+[[ " $*" = *" /var/tmp/"* ]] || mount --bind /tmp /var/tmp # Python's second choice
 
 echo ready
 read -r || true

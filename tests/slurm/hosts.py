@@ -10,8 +10,10 @@ a name, and each ends with a pipe from this process: even `kill -9` leaves nothi
 import os
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 from running import ROOT, call, wait_until
 
 NODES = ("node1", "node2", "node3")
@@ -65,9 +67,26 @@ class Host:
         assert result.returncode == 0, result.stderr
         return result.stdout
 
+    def processes(self, word):
+        """The daemons and jobs here that have `word` among their arguments."""
+        found = []
+        for process in psutil.Process(self.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess):
+                found += [process] * (word in process.cmdline())
+        return found
+
+    def firewall(self, hook, *rules):
+        chain = f"type filter hook {hook} priority 0; {'; '.join(rules)};"
+        self.run("nft", f"table inet test {{ chain {hook} {{ {chain} }}; }}")
+
+    def fill_temporary_disk(self):
+        assert "No space left" in call(*self.command("cp", "/dev/zero", "/tmp/filler")).stderr
+
     def switch_off(self):
         """When its first process ends, the kernel kills all the others."""
-        self._process.communicate()
+        self._process.stdin.close()
+        self._process.wait()
+        self._process.stdout.close()
 
 
 class Site:
@@ -92,14 +111,14 @@ class Site:
         self.hosts["switch"] = Host("switch", self._settings, self._shared)
         self._on_switch("link add bridge up type bridge")
         for name in NETWORK:
-            self.boot(name)
-        self.wait_until_idle()
+            self._boot(name)
+        wait_until(self._is_idle, "every node was idle")
 
     def close(self):
         for host in self.hosts.values():
             host.switch_off()
 
-    def boot(self, name):
+    def _boot(self, name):
         host = self.hosts[name] = Host(name, self._settings, self._shared)
         interface, address = NETWORK[name]
         # Two interfaces lead nowhere. One looks as if it did; one has the same address everywhere.
@@ -107,7 +126,8 @@ class Site:
         self._cable(host, "docker0", "172.17.0.1")
         self._ports[name] = self._cable(host, interface, address)
         self.plug(name)
-        host.run("munged", "--force", f"--key-file={self._settings}/munge.key", *_MUNGE_FILES)
+        files = ["--log-file=/run/munge/log", "--seed-file=/run/munge/seed"]
+        host.run("munged", "--force", f"--key-file={self._settings}/munge.key", *files)
         host.run("slurmctld" if name == "login" else "slurmd")
 
     def _cable(self, host, interface, address):
@@ -115,9 +135,7 @@ class Site:
         port = f"port{self._cables}"
         self._on_switch(f"link add {port} up type veth peer name {interface} netns {host.pid}")
         host.run("ip", "address", "add", f"{address}/24", "dev", interface)
-        # A node keeps its hardware address over a reboot, as its neighbours expect.
-        hardware = "02:00:" + ":".join(f"{int(part):02x}" for part in address.split("."))
-        host.run("ip", "link", "set", interface, "address", hardware, "up")
+        host.run("ip", "link", "set", interface, "up")
         return port
 
     def _on_switch(self, words):
@@ -131,15 +149,8 @@ class Site:
         """Its packets vanish, and neither side is told."""
         self._on_switch(f"link set {self._ports[name]} nomaster")
 
-    def jobs(self, *filters, show="%i"):
-        return self.login.run("squeue", "--noheader", f"--format={show}", *filters).split()
+    def jobs(self, *filters):
+        return self.login.run("squeue", "--noheader", "--format=%i", *filters).split()
 
-    def wait_until_idle(self):
-        def idle():
-            states = self.login.run("sinfo", "--noheader", "--partition=debug", "--format=%t")
-            return states.split() == ["idle"]
-
-        wait_until(idle, "every node was idle")
-
-
-_MUNGE_FILES = ("--log-file=/run/munge/log", "--seed-file=/run/munge/seed")
+    def _is_idle(self):
+        return self.login.run("sinfo", "--noheader", "--partition=debug", "--format=%t") == "idle\n"

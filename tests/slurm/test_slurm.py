@@ -49,9 +49,8 @@ def test_workers_find_the_driver_unaided_and_every_open_port_wants_the_key(site,
                 route = f"from {name}'s {interface} ({address}) to login's eth1 (10.77.0.1)"
                 assert route in sweep.log()
             for port in ports:
-                assert call(*host.command(sys.executable, "-c", GREETING, *port)).stdout == (
-                    "TLSv1.3\n"
-                )
+                answer = call(*host.command(sys.executable, "-c", GREETING, *port))
+                assert answer.stdout == "TLSv1.3\n"
         sweep.finish()
     assert "Waiting for workers (3 asked for" in run.output
 
