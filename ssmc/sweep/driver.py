@@ -34,6 +34,7 @@ Checkpoints = Journal | dict[str, bytes]
 _JOBS_PER_CORE = 2  # one that runs and one that waits, so that no core waits for the driver
 # A job lasts longer the more cores there are, so that the driver sees under 20 a second.
 _JOB_SECONDS_PER_CORE, _SHORTEST_JOB, _LONGEST_JOB = 0.06, 1.0, 30.0
+_FIRST_CORES = 16  # get short jobs, until one shows what a point costs
 _TICK_SECONDS = 0.25
 _SECONDS_FOR_PACE = 2.0  # of results, before a time left is given
 
@@ -89,7 +90,7 @@ class _Driver:
         self.progress = Progress(points=study.size)
         self.steps_done = self.open_steps_left = 0.0
         self.steps_computed = 0.0  # in this run, since `first_result`
-        self.bundled_points, self.bundled_seconds = 1, GUESSED_STEPS / STEPS_PER_SECOND
+        self.bundled_points, self.bundled_seconds = 0, 0.0
         self.first_result: float | None = None
         self.last_tick = time.monotonic(), 0.0  # and the steps done by then
 
@@ -129,7 +130,8 @@ class _Driver:
 
     def hand_out(self) -> bool:
         """Take one step towards a full pool. False if it is full, or nothing is ready."""
-        if len(self.in_flight) >= _JOBS_PER_CORE * self.cores:
+        cores = self.cores if self.first_result else min(self.cores, _FIRST_CORES)
+        if len(self.in_flight) >= _JOBS_PER_CORE * cores:
             return False
         # Another point is better than a second job of one, which may prove needless.
         if self.ready and not (self.ready[0].in_flight and self.unopened):
@@ -150,10 +152,12 @@ class _Driver:
     def begin_points(self) -> None:
         """Send some as a bundle; or open the first here, if an earlier run began it."""
         settings, waiting = self.study.settings, self.unopened.popleft()
-        seconds = self.job_seconds() if self.has_many_points else _SHORTEST_JOB
-        fitting = seconds * self.bundled_points / self.bundled_seconds
+        seconds = (
+            self.job_seconds() if self.has_many_points and self.first_result else _SHORTEST_JOB
+        )
+        fitting = seconds * self.bundled_points / self.bundled_seconds if self.bundled_points else 1
         share = (self.progress.points - self.progress.points_done) / (_JOBS_PER_CORE * self.cores)
-        numbers = waiting[: math.ceil(min(fitting, share)) if self.pool and self.pool.cores else 1]
+        numbers = waiting[: math.ceil(min(fitting, share))]
         if self.has_earlier_work:
             (first,) = self.study.part(numbers[:1])
             if self.checkpoints.get(Run(first, settings).plan_key) is not None:
