@@ -34,7 +34,6 @@ class Block:
     balance0: Floats
     balance1: Floats
     balance2: Floats
-    balance3: Floats
     energy_time: Floats
     overflows: Floats
     lost: Floats

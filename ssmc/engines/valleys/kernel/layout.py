@@ -85,8 +85,7 @@ class Tables(NamedTuple):
     # The rest is empty in runs that do not need it.
     audit: Table  # (bands, nodes, [rate above the ceiling, rate that relaxation counts in excess])
     response: Table  # (valleys, nodes, [φ∥, φ⊥, φ×, p² at the node, their slopes over p², unused])
-    balance: Table  # (bands, nodes, 4): see `ssmc.engines.valleys.tables.balance`
-    softening: np.float32
+    balance: Table  # (valleys, nodes, 2, 4): see `ssmc.engines.valleys.tables.balance`
     directed_rates: Table  # (directed, bands, nodes): averages over directions
     directed_shapes: Table  # (directed, valleys, shape nodes, 2, SHAPE_CELLS + 1, SHAPE_CELLS + 1)
     directed: int
@@ -121,17 +120,17 @@ class Tally(IntEnum):
     DRIFT = 3  # Σ over flights of the change in h = v τ(ε)
     JUMPS = 6  # Σ over collisions of its square
     RESPONSE = 9  # ∫ ∂h/∂(field·time) dt; at zero field, a tensor's even and odd lower triangles
-    BALANCE = 18  # ∫ du/dt dt, in expectation, for four functions u(ε)
-    ENERGY_TIME = 22
-    OVERFLOWS = 23  # candidates at which the total rate exceeded Γ
-    LOST = 24  # the real events that this cost, in expectation
-    BEYOND = 25  # time past the end of the tables
-    REFLECTED = 26  # events just below their threshold, which interpolation allows
-    H = 27
-    ENERGY = 30
-    PEAK_ENERGY = 31
-    VELOCITY = 32
-    VALLEY = 33
+    BALANCE = 18  # three sums with mean zero
+    ENERGY_TIME = 21
+    OVERFLOWS = 22  # candidates at which the total rate exceeded Γ
+    LOST = 23  # the real events that this cost, in expectation
+    BEYOND = 24  # time past the end of the tables
+    REFLECTED = 25  # events just below their threshold, which interpolation allows
+    H = 26
+    ENERGY = 29
+    PEAK_ENERGY = 30
+    VELOCITY = 31
+    VALLEY = 32
 
 
 SUMS = int(Tally.H)

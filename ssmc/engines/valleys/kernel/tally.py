@@ -16,7 +16,7 @@ from ssmc.engines.valleys.kernel.layout import (
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import MANTISSA, Floats, Table, Words
 from ssmc.engines.vectors.lookup import gather_four, scatter_add
-from ssmc.engines.vectors.simd import WIDTH, bits_of, minimum, sqrt
+from ssmc.engines.vectors.simd import WIDTH, bits_of, minimum
 
 HISTOGRAM_ORIGIN = int(np.float32(HISTOGRAM_OFFSET).view(np.uint32))
 WINDOW, SLICES_DONE, RECORDS = range(3)  # the columns of `Tallies.progress`
@@ -99,15 +99,14 @@ def add_response_at_rest(b: Block, t: Tables) -> None:
 
 @inlined
 def add_balance(b: Block, t: Tables) -> None:
-    """How collisions and the field change four functions of ε, with slopes 1, r, r², r³."""
-    v = valley_of(t.valleys, b.valley)
-    by_collisions = gather_four(t.balance, b.node * 4)
-    power = 2.0 * v.force * b.p0 / (1.0 + 2.0 * v.alpha * b.energy)
-    weight, r = 1.0 / b.gamma, 1.0 / sqrt(b.energy + t.softening)
-    b.balance0 += weight * (by_collisions[0] + power)
-    b.balance1 += weight * (by_collisions[1] + power * r)
-    b.balance2 += weight * (by_collisions[2] + power * r * r)
-    b.balance3 += weight * (by_collisions[3] + power * r * r * r)
+    """The expected change of two functions, each a cubic in p0; and Σ 1/Γ less the time."""
+    index = (b.valley * t.nodes + b.node - bits_of(valley_of(t.valleys, b.valley).first_node)) * 8
+    weight, p0 = 1.0 / b.gamma, b.p0
+    c0, c1, c2, c3 = gather_four(t.balance, index)
+    b.balance0 += weight * (c0 + p0 * (c1 + p0 * (c2 + p0 * c3)))
+    c0, c1, c2, c3 = gather_four(t.balance, index + 4)
+    b.balance1 += weight * (c0 + p0 * (c1 + p0 * (c2 + p0 * c3)))
+    b.balance2 += weight - b.time
 
 
 @inlined

@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 
 from ssmc.engines.valleys.kernel.layout import Tables, Valley
-from ssmc.engines.valleys.tables.balance import balance_table, softening
+from ssmc.engines.valleys.tables.balance import STRONG_PUSH, balance_table, balances_pay
 from ssmc.engines.valleys.tables.bounds import bounds_for
 from ssmc.engines.valleys.tables.directed import tabulate_directed
 from ssmc.engines.valleys.tables.geometry import Geometry
@@ -22,7 +22,7 @@ from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
 # Below this push, float32 starts to blur the change in h along a flight, so its derivative is
-# tallied too.
+# tallied too. So it is beside the balances, which cancel its noise best.
 WEAK_PUSH = 2e-5
 
 
@@ -72,7 +72,6 @@ class _Collisions:
     outcomes: Table
     directed_rates: Array  # (directed, bands, nodes)
     plain_rate: Array  # the total without them
-    balance: Table
 
 
 @lru_cache(maxsize=8)
@@ -89,9 +88,6 @@ def _collisions(rates: Rates, ceiling: float) -> _Collisions:
     plain = [
         r[~band.directed].sum(axis=0) for r, band in zip(channel_rates, rates.bands, strict=True)
     ]
-    balance = []
-    if rates.scattering.has_small_losses and not len(directed):
-        balance = [balance_table(rates, band, rate) for band, rate in enumerate(channel_rates)]
     return _Collisions(
         channel_rates,
         np.array(excess) * rates.tick,
@@ -103,7 +99,6 @@ def _collisions(rates: Rates, ceiling: float) -> _Collisions:
         outcome_table(rates.scattering),
         directed,
         np.array(plain),
-        np.array(balance, np.float32).ravel(),
     )
 
 
@@ -194,10 +189,11 @@ def build_model(
         first_bound.append(list(bounds).index(kind) * bounds[kind].size)
 
     push = _push(point, geometry)
-    # The response estimator has no term for a shortfall, so it needs τ to be exact.
+    # The response and the balances have no term for a shortfall, so they need τ to be exact.
     inexact = policy == "raise" or scattering.is_directional or bool(parts.shortfall.any())
     magnetic = any(point.magnetic_field)
     boltzmann = scattering.is_thermal and not parts.excess.any()
+    balanced = not inexact and balances_pay(scattering, push, magnetic)
     empty = np.zeros(0, np.float32)
     tables = Tables(
         grid_offset=np.float32(grid.offset),
@@ -219,11 +215,14 @@ def build_model(
         audit=_flat(parts.excess, parts.shortfall) if inexact or parts.excess.any() else empty,
         response=(
             response_table(rates, geometry, parts.operators, boltzmann)
-            if (push < WEAK_PUSH or magnetic) and not inexact
+            if (push < (STRONG_PUSH if balanced else WEAK_PUSH) or magnetic) and not inexact
             else empty
         ),
-        balance=empty if policy == "raise" else parts.balance,
-        softening=np.float32(softening(rates)),
+        balance=(
+            balance_table(rates, geometry, parts.operators, parts.channel_rates, boltzmann)
+            if balanced and not local_bounds  # only a pilot has them, and it reads no control
+            else empty
+        ),
         directed_rates=np.append(parts.directed_rates, [0, 0]).astype(np.float32),
         directed_shapes=_padded(directed.shapes),
         directed=len(directed.shapes),

@@ -4,12 +4,13 @@ It solves Σ R (τ − ⟨τ′ cos θ v′/v⟩) = 1 at every node, by Rode's i
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ssmc.engines.valleys.tables.jumps import Jump, jumps_from
 from ssmc.engines.valleys.tables.rates import Rates
 from ssmc.physics.constants import Array
-from ssmc.physics.laws import Isotropic
 
 # Per tick. Where less scatters, τ is kept finite and the kernel makes up for the shortfall.
 LEAST_RATE = 1e-4
@@ -24,6 +25,8 @@ class Collisions:
     floor: Array  # the part of the diagonal that stands for no real scattering
     targets: np.ndarray  # (nodes, any number), like `carried`
     carried: Array
+    energy: Array  # of the nodes
+    jumps: list[Jump]  # from them
 
     def _returned(self, lifetime: np.ndarray) -> np.ndarray:
         return np.asarray(np.einsum("nk,nk->n", self.carried, lifetime[self.targets]))
@@ -38,12 +41,16 @@ class Collisions:
                 break
         return lifetime
 
+    @cached_property
+    def lifetime(self) -> Array:
+        return self.solve()
+
     def relaxation(self) -> tuple[Array, Array]:
         """1/τ, and by how much that overstates the relaxation which really takes place.
 
         Any positive τ will do, given its shortfall. So an iteration that fails biases nothing.
         """
-        lifetime = self.solve()
+        lifetime = self.lifetime
         if not (lifetime > 0).all():  # backscattering into far longer-lived states
             lifetime = 1 / self.diagonal
         unrelaxed = 1 - self.diagonal * lifetime + self._returned(lifetime)
@@ -56,22 +63,17 @@ def collisions(rates: Rates, band: int, at_nodes: Array) -> Collisions:
     scattering, grid = rates.scattering, rates.grid
     shape = scattering.bands[band]
     # The first node's law is taken a little way into its cell, since nothing turns at rest.
-    energy = shape.energy(np.maximum(grid.nodes, grid.nodes[1] / 3))[:, None]
+    energy = shape.energy(np.maximum(grid.nodes, grid.nodes[1] / 3))
+    jumps = jumps_from(scattering, band, energy, at_nodes)
     floor = np.maximum(LEAST_RATE - at_nodes.sum(axis=0), 0)
     diagonal = at_nodes.sum(axis=0) + floor
     targets, carried = [np.zeros((len(energy), 0), np.intp)], [np.zeros((len(energy), 0))]
-    for channel, rate in zip(scattering.channels[band].values(), at_nodes, strict=True):
-        if isinstance(channel.law, Isotropic):
+    for channel, final, _, aligned in (jump for jump in jumps if jump.aligned):
+        kept = aligned[0] * shape.speed(final) / shape.speed(energy)[:, None]
+        if final.shape[1] == 1 and not channel.energy_change:
+            diagonal -= kept[:, 0]
             continue
-        shifted = np.maximum(np.abs(energy + scattering.kinetic_change(band, channel)), 1e-18)
-        weight, turn, final = channel.law.outcomes(shape, energy, shifted)
-        kept = rate[:, None] * weight * (1 - 2 * turn) * shape.speed(final) / shape.speed(energy)
-        if final.shape == energy.shape:
-            kept = kept.sum(axis=1, keepdims=True)
-            if not channel.energy_change:
-                diagonal -= kept[:, 0]
-                continue
         cell, fraction = grid.locate(shape.momentum_squared(final))
         targets += [cell, cell + 1]
         carried += [kept * (1 - fraction), kept * fraction]
-    return Collisions(diagonal, floor, np.hstack(targets), np.hstack(carried))
+    return Collisions(diagonal, floor, np.hstack(targets), np.hstack(carried), energy, jumps)

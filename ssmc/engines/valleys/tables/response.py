@@ -10,22 +10,28 @@ from ssmc.physics.band import Band
 from ssmc.physics.constants import Array, thermal_energy
 
 
-def _middle(at_nodes: Array) -> Array:
+def middle(at_nodes: Array) -> Array:
     return (at_nodes[..., 1:] + at_nodes[..., :-1]) / 2
 
 
-def _by_parts(rates: Rates, band: Band, phi: Array, derivative: Array) -> Array:
-    """Kubo's form, with the derivative moved onto the distribution: smooth across thresholds."""
+def mobility_in_cells(rates: Rates, band: Band, phi: Array, boltzmann: bool) -> Array:
+    """The derivative of φ p0 along p0, averaged over directions.
+
+    With `boltzmann` it is in Kubo's form, moved onto the distribution: smooth across thresholds.
+    """
     scattering, squares = rates.scattering, rates.grid.nodes
+    derivative = middle(phi) + 2 / 3 * middle(squares) * np.diff(phi) / np.diff(squares)
+    if not boltzmann:
+        return derivative
     kt, energy = thermal_energy(scattering.temperature), band.energy(squares)
     kubo = 2 / 3 * squares * phi / (band.inertia(energy) * kt)
     if not scattering.is_elastic:
-        return _middle(kubo)
+        return middle(kubo)
     # Energies then stay as they started, so the distribution is Fermi's; and each trajectory
     # gives one sample, so the mix of both forms that varies least is worth finding.
     height = (energy + band.offset - scattering.equilibrium.fermi_level) / kt
-    kubo = _middle(kubo * (1 + np.tanh(height / 2)) / 2)  # times 1 − f
-    weights = _middle(band.density_of_states(energy) * np.exp(-energy / kt)) * np.diff(energy)
+    kubo = middle(kubo * (1 + np.tanh(height / 2)) / 2)  # times 1 − f
+    weights = middle(band.density_of_states(energy) * np.exp(-energy / kt)) * np.diff(energy)
     gap = derivative - kubo  # its mean is zero
     spread = np.maximum((weights * gap**2).sum(axis=1), 1e-300)
     return np.asarray(kubo - ((weights * gap * kubo).sum(axis=1) / spread)[:, None] * gap)
@@ -42,16 +48,14 @@ def response_table(
     for valley, band in enumerate(rates.scattering.valley_band):
         shape = rates.scattering.bands[band]
         inertia = shape.inertia(shape.energy(squares))
-        along = across = operators[band].solve()
+        along = across = operators[band].lifetime
         if geometry.cyclotron[valley]:
             across = operators[band].solve(geometry.cyclotron[valley] / inertia)
         phi = np.array([along, across.real, across.imag]) / inertia
         values, slopes = phi[:, :-1], np.diff(phi) / np.diff(squares)
         if not geometry.force.any():
             # Without a field all directions are equally likely, so they are averaged over here.
-            values = _middle(phi) + 2 / 3 * _middle(squares) * slopes
-            if boltzmann:
-                values = _by_parts(rates, shape, phi, values)
+            values = mobility_in_cells(rates, shape, phi, boltzmann)
             slopes = np.zeros_like(slopes)
         rows.append(np.pad(np.vstack([values, squares[:-1], slopes]), [(0, 1), (0, 1)]).T)
     return np.array(rows, np.float32).ravel()
