@@ -61,8 +61,8 @@ class Launcher(Protocol):
 @dataclass
 class _Worker:
     avoid: set[str]
-    asked: float
     has_connected: bool = False
+    since: float = 0.0
 
 
 @dataclass
@@ -129,7 +129,7 @@ class WorkerGroup:
             elif name in connected:
                 if not worker.has_connected:
                     self._false_starts.clear()
-                worker.has_connected = True
+                    worker.has_connected, worker.since = True, time.monotonic()
                 continue
             elif worker.has_connected or host:
                 _log.info("Worker %s left", name)
@@ -145,7 +145,8 @@ class WorkerGroup:
 
     def _left(self, worker: _Worker, host: str, ending: Ending) -> None:
         if host and self.launcher.remote:
-            if time.monotonic() - worker.asked < self.launcher.lifetime:
+            age = time.monotonic() - worker.since if worker.has_connected else 0.0
+            if age < 0.9 * self.launcher.lifetime:  # its own clock started a little earlier
                 self.hosts.note(
                     host, f"A worker on {host} was killed or cut off; its work ran again"
                 )
@@ -174,7 +175,7 @@ class WorkerGroup:
 
     def _start(self, avoid: set[str]) -> None:
         name = f"ssmc-{next(self._numbers)}"
-        self._workers[name] = _Worker(avoid, time.monotonic())
+        self._workers[name] = _Worker(avoid)
         self.launcher.start(name, avoid)
 
     def _stop(self, name: str) -> None:

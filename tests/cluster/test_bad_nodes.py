@@ -201,3 +201,13 @@ def test_a_host_counts_from_its_first_message_though_the_list_of_workers_lags():
         assert (hosts.choose(), hosts.cores) == (["tls://a"], 4)
         hosts.update({})
     assert (hosts.choose(), hosts.cores) == ([], 0)
+
+
+def test_a_job_that_kills_every_worker_fails_alone(slurm, monkeypatch):
+    monkeypatch.setattr(dask_pool, "_ATTEMPTS", 2)
+    pool = slurm.pool("n1", jobs=1)
+    pool._client.cluster.scheduler.allowed_failures = 0
+    assert outcomes(pool, [job()]) == ["n1"]
+    (failure,) = outcomes(pool, [lambda: os._exit(1)])
+    assert failure.reason.startswith("every worker that ran it died, the last on n1")
+    assert len(slurm.lines("cancelled")) in (1, 2)

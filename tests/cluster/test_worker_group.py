@@ -92,3 +92,25 @@ def test_false_starts_beside_a_good_worker_end_no_run_and_flood_no_queue(group, 
         queue.gone |= queue.queued
         group.tend(PLENTY)
     assert len(queue.running) == 1 and len(queue.gone) == 28
+
+
+def test_a_host_that_kills_its_workers_is_avoided_but_retiring_is_no_fault(group, queue):
+    def come_and_go(host):
+        group.tend(1.0)
+        queue.running.add(name := queue.queued.pop())
+        group.hosts.heard_from(name, name, host, 2)
+        group.tend(1.0)
+        queue.running.clear()
+        group.hosts.update({})
+        group.hosts.update({})
+        group.tend(1.0)
+
+    group.hosts.succeeded("good")
+    queue.lifetime = 0.0
+    for _ in range(2):
+        come_and_go("good")
+    assert not group.hosts.faults and not group.hosts.avoided
+    queue.lifetime = 3000.0
+    for _ in range(2):
+        come_and_go("crashing")
+    assert group.hosts.avoided == {"crashing"} and "on crashing" in group.hosts.faults[0]
