@@ -187,9 +187,9 @@ class DaskPool:
             elif job.attempts:  # Dask suspects every task that a dead worker held
                 self._place(job)
             else:
-                last = self._hosts.host_named.get(str(error.last_worker.name))
-                where = f", the last on {last}" if last else ""
-                died = f"every worker that ran it died{where}; is memory short?"
+                last = error.last_worker
+                host = self._hosts.host_named.get(str(last.name), last.host)
+                died = f"every worker that ran it died, the last on {host}; is memory short?"
                 job.outcome.set_result(Failure(died))
 
     @staticmethod

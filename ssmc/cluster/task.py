@@ -28,9 +28,9 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
 
     def batch(key: str, job: bytes | None) -> None:
         import os
-        import pickle
         import socket
 
+        import cloudpickle
         from distributed import get_worker
 
         def run(job: bytes) -> dict[str, Any]:
@@ -44,9 +44,9 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
             if found != version:
                 return {"refusal": f"its ssmc kernel is {found}, and this run's is {version}"}
             try:
-                return {"outcome": pickle.dumps(attempt(pickle.loads(job)))}
+                return {"outcome": cloudpickle.dumps(attempt(cloudpickle.loads(job)))}
             except Exception as error:  # a rate from a module that the worker lacks
-                return {"outcome": pickle.dumps(Failure.of(error))}
+                return {"outcome": cloudpickle.dumps(Failure.of(error))}
 
         worker = get_worker()
         host = os.environ.get("SLURMD_NODENAME") or socket.gethostname()

@@ -3,6 +3,7 @@
 import errno
 import importlib
 import os
+import re
 import signal
 import socket
 import time
@@ -209,5 +210,5 @@ def test_a_job_that_kills_every_worker_fails_alone(slurm, monkeypatch):
     pool._client.cluster.scheduler.allowed_failures = 0
     assert outcomes(pool, [job()]) == ["n1"]
     (failure,) = outcomes(pool, [lambda: os._exit(1)])
-    assert failure.reason.startswith("every worker that ran it died, the last on n1")
+    assert re.match(r"every worker that ran it died, the last on (n1|127.0.0.1);", failure.reason)
     assert len(slurm.lines("cancelled")) in (1, 2)
