@@ -83,8 +83,8 @@ def main() -> None:
         print(f"C baseline, one core: {baseline:.1f} s" + " (given)" * bool(options.baseline))
         seconds = wall_seconds(["-m", "ssmc", "run", path], two, repeats)
         print(f"ssmc run, {len(two)} cores: {seconds:.2f} s, {baseline / seconds:.1f}× as fast")
-    seconds = wall_seconds(["-m", "ssmc", "run", ROOT / "config/default.yaml"], two, repeats)
-    print(f"`make run`'s study, {len(two)} cores: {seconds:.2f} s")
+    seconds = wall_seconds(["-m", "ssmc", "run", ROOT / "config/default.yaml"], two, 1)
+    print(f"`make run`'s study, {len(two)} cores, once: {seconds:.1f} s")
     seconds = wall_seconds(["-c", f"import ssmc; ssmc.run({curve(20)})"], two[:1], repeats)
     print(f"ssmc.run, new interpreter, 1 core: {seconds:.2f} s, {baseline / seconds:.1f}× as fast")
 

@@ -10,12 +10,13 @@ from ssmc.sweep.pool import Pool, ThreadPool
 __all__ = ["start_for_workflow", "start_pool"]
 
 # Worker processes take seconds to start. Beyond these, that costs less than sharing the GIL does.
-_MOST_POINTS, _MOST_CORES = 100, 8
+_MOST_RUNS, _MOST_CORES = 100, 8
 
 
 def start_for_workflow(study: Study, cores: int, scratch: Path, log: Path) -> Pool:
     """The study's cluster, or else the local one that ends the sweep soonest."""
-    if study.cluster or study.size > _MOST_POINTS or min(cores, study.size) > _MOST_CORES:
+    runs = study.size * (1 + study.settings.gamma_runs)
+    if study.cluster or runs > _MOST_RUNS or min(cores, runs) > _MOST_CORES:
         return start_pool(study.cluster or ClusterSpec(), cores, None, scratch, log)
     from ssmc.cluster.in_driver import start_in_driver
 

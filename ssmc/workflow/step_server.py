@@ -76,9 +76,10 @@ def _serve(listener: socket.socket, owner: int) -> None:
     nothing = os.open(os.devnull, os.O_RDWR)
     for descriptor in set(map(int, os.listdir("/proc/self/fd"))) - {listener.fileno()}:
         os.dup2(nothing, descriptor)
-    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     ahead = [name for names in IMPORTS.values() for name in names]
     while os.getppid() == owner:
+        with suppress(ChildProcessError):
+            os.waitpid(-1, os.WNOHANG)
         if select.select([listener], [], [], 0 if ahead else 0.25)[0]:
             with listener.accept()[0] as job:
                 if _is_ours(job):
@@ -102,7 +103,6 @@ def _fork(listener: socket.socket, job: socket.socket) -> None:
         from ssmc.workflow.step_process import main
 
         listener.close()
-        signal.signal(signal.SIGCHLD, signal.SIG_DFL)
         gc.enable()
         os.chdir(folder)
         for number, stream in enumerate(streams, 1):

@@ -7,7 +7,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis as Ruler
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullFormatter
+from matplotlib.lines import Line2D
+from matplotlib.markers import TICKDOWN, TICKLEFT, TICKRIGHT
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from ssmc.report.results import Axis
 from ssmc.report.selection import spread
@@ -64,12 +66,26 @@ def _log_labels(ticks: list[float]) -> list[str]:
     return [scientific(tick, 6) for tick in ticks]
 
 
+def _mark_minor(ruler: Ruler, ticks: list[float]) -> None:
+    """As one line of markers: with five artists each, minor ticks take a quarter of the time."""
+    ruler.set_minor_locator(NullLocator())
+    ticks = sorted(set(ticks) - set(ruler.get_majorticklocs()))
+    axes, edge = ruler.axes, np.zeros(len(ticks))
+    if ruler is axes.xaxis:
+        marks = Line2D(ticks, edge, marker=TICKDOWN, transform=axes.get_xaxis_transform())
+    else:
+        right = ruler.get_label_position() == "right"  # as on a colour bar
+        marker = TICKRIGHT if right else TICKLEFT
+        marks = Line2D(edge + right, ticks, marker=marker, transform=axes.get_yaxis_transform())
+    marks.set(color="black", ls="none", ms=2, mew=0.4, in_layout=False)
+    axes.figure.add_artist(marks)
+
+
 def tidy_log_axis(ruler: Ruler) -> None:
     low, high = sorted(ruler.get_view_interval())
     major, minor = _log_ticks(low, high)
     ruler.set_ticks(major, _log_labels(major))
-    ruler.set_ticks(minor, minor=True)
-    ruler.set_minor_formatter(NullFormatter())
+    _mark_minor(ruler, minor)
 
 
 def is_wide(values: np.ndarray) -> bool:
@@ -189,6 +205,5 @@ class Scale:
                 in_layout=False,
             )
         ruler.set_ticks(major, labels)
-        ruler.set_ticks(minor, minor=True)
-        ruler.set_minor_formatter(NullFormatter())
+        _mark_minor(ruler, minor)
         getattr(axes, f"set_{direction}lim")(low, high)
