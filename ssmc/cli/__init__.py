@@ -1,5 +1,7 @@
 """The `ssmc` command."""
 
+import atexit
+import gc
 import signal
 import sys
 
@@ -13,6 +15,8 @@ __all__ = ["main"]
 def main() -> None:
     """Exit with 0 when done, with 2 and one message for bad input, and with 1 for all else."""
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # as a batch system ends a job
+    gc.set_threshold(100_000)  # else looking for cycles takes a fifth of the imports' time,
+    atexit.register(gc.freeze)  # and most of the exit's
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # not every terminal has Γ
