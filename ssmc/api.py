@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from distributed import Client
     from xarray import DataTree
 
-__all__ = ["open", "run"]
+    from ssmc.fitting.result import FitResult
+
+__all__ = ["fit", "open", "run"]
 
 _OBJECTS_PER_COLLECTION = 100_000
 
@@ -34,6 +36,13 @@ def _fewer_collections() -> Iterator[None]:
         yield
     finally:
         gc.set_threshold(*usual)
+
+
+def _check_placement(client: object, cores: object) -> None:
+    if cores is not None and (not isinstance(cores, int) or cores < 1):
+        raise InputError(f"{cores!r} is not a count", "Give a whole number from 1 up.", key="cores")
+    if client is not None and not hasattr(client, "get_executor"):
+        raise InputError("not a Dask client", "Pass a distributed.Client.", key="client")
 
 
 @_fewer_collections()
@@ -56,15 +65,36 @@ def run(
     from ssmc.study import load_study
     from ssmc.workflow.in_process import run_in_process
 
-    if cores is not None and (not isinstance(cores, int) or cores < 1):
-        raise InputError(f"{cores!r} is not a count", "Give a whole number from 1 up.", key="cores")
-    if client is not None and not hasattr(client, "get_executor"):
-        raise InputError("not a Dask client", "Pass a distributed.Client.", key="client")
+    _check_placement(client, cores)
     loaded = load_study(study if isinstance(study, Mapping) else Path(study))
     tree = run_in_process(loaded, client, None if out is None else Path(out), cores)
     for sentence in json.loads(tree.attrs["warnings"]):
         warnings.warn(sentence, ValidityWarning, stacklevel=3)
     return tree
+
+
+@_fewer_collections()
+def fit(
+    fit: str | os.PathLike[str] | Mapping[str, Any],
+    *,
+    client: Client | None = None,
+    out: str | os.PathLike[str] | None = None,
+    cores: int | None = None,
+) -> FitResult:
+    """Fit a material's parameters to measurements, as a fit file or a mapping describes.
+
+    The result has the `material`, which a study takes as it is, and `values`, `errors` and
+    `correlation`. `client` and `cores` are those of `run`. With `out`, that folder gets checkpoints
+    and all the output of `ssmc fit`, and an interrupted call continues from it.
+    """
+    from ssmc.fitting.problem import load_problem
+    from ssmc.fitting.workflow import run_fit
+
+    _check_placement(client, cores)
+    result = run_fit(load_problem(fit), None if out is None else Path(out), cores, client)
+    for sentence in result.warnings:
+        warnings.warn(sentence, ValidityWarning, stacklevel=3)
+    return result
 
 
 def open(folder: str | os.PathLike[str]) -> DataTree:

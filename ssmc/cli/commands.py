@@ -118,6 +118,21 @@ def run(
 
 
 @app.command()
+def fit(
+    fit: Annotated[Path, typer.Argument(metavar="FIT.yaml", help="The fit file.")],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The output folder.  [default: results/NAME]")
+    ] = None,
+    cores: _Cores = None,
+) -> None:
+    """Fit a material to measurements, or continue after an interruption."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from ssmc.cli.fits import run_and_print
+
+    run_and_print(fit, out, cores)
+
+
+@app.command()
 def status(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An output folder.")],
 ) -> None:

@@ -57,7 +57,7 @@ class Sheet:
         """The decimal mark of the whole file, which some number in it must prove."""
         if self.decimal:
             return self.decimal
-        cure = "Add 'decimal: comma' or 'decimal: point' to the mechanism."
+        cure = "Add 'decimal: comma' or 'decimal: point' beside the key 'file'."
         proofs: dict[str, tuple[int, int, str]] = {}
         doubt = None
         for sign in ".,":

@@ -17,7 +17,7 @@ Temperature = Annotated[float, Quantity("K", sign="non-negative")]
 _UNITS = {"field": (1e5, "kV/cm"), "doping": (1e6, "cm^-3"), "temperature": (1.0, "K")}
 
 
-def _written(key: str, *values: float) -> str:
+def written_range(key: str, *values: float) -> str:
     size, unit = _UNITS[key]
     return " to ".join(f"{value / size:.4g}" for value in dict.fromkeys(values)) + f" {unit}"
 
@@ -87,7 +87,7 @@ class Comparison(Model):
     def summary(self) -> str:
         """The range, and the errors inside it."""
         ratios = self._ratios_inside()
-        field, doping, temperature = (_written(key, *getattr(self, key)) for key in _UNITS)
+        field, doping, temperature = (written_range(key, *getattr(self, key)) for key in _UNITS)
         errors = f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%}"
         return f"{errors} off measurements over {field}, {doping} and {temperature}"
 
@@ -103,7 +103,7 @@ class Comparison(Model):
             return None
         _, ratio, series = max(known, key=lambda entry: entry[0])
         return (
-            f"at {_written(key, value)} its {series.quantity.replace('_', ' ')} is "
+            f"at {written_range(key, value)} its {series.quantity.replace('_', ' ')} is "
             f"{_excess(ratio)} the measured one ({series.reference})"
         )
 
@@ -118,7 +118,7 @@ class Comparison(Model):
                     if figure := self._figure(key, value):
                         figures.append(figure)
                     else:
-                        unknown.append(_written(key, value))
+                        unknown.append(written_range(key, value))
         if unknown:
             figures.append(f"at {' and '.join(unknown)} it has not been compared")
         if not figures:

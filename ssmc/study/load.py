@@ -21,7 +21,7 @@ from ssmc.study.values import Axis, Scale, read_values
 from ssmc.study.variation import vary
 from ssmc.study.vectors import read_directions, read_fields, read_magnetic_fields
 
-__all__ = ["load_study"]
+__all__ = ["document_of", "load_study"]
 
 MAX_RUNS = 1_000_000
 MAX_RECORDS = 20_000_000  # of flights or of a transient's times, over all runs
@@ -123,16 +123,22 @@ def _build(document: Document) -> Study:
     )
 
 
-def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Study) -> Study:
+def document_of(source: object, what: str) -> Document:
+    """Of a file's path or a mapping."""
+    if isinstance(source, Document):
+        return source
+    if isinstance(source, Mapping):
+        return Document(dict(source))
+    if isinstance(source, str | os.PathLike):
+        return read_document(Path(os.path.expanduser(source)))
+    raise InputError(f"{shown(source)} is not a {what}", "Give a file's path or a mapping.")
+
+
+def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Document | Study) -> Study:
     """Read and check the study in a YAML or JSON file, or in a mapping. Raises InputError."""
     if isinstance(source, Study):
         return source
-    if isinstance(source, Mapping):
-        document = Document(dict(source))
-    elif isinstance(source, str | os.PathLike):
-        document = read_document(Path(os.path.expanduser(source)))
-    else:
-        raise InputError(f"{shown(source)} is not a study", "Give a file's path or a mapping.")
+    document = document_of(source, "study")
     try:
         return _build(document)
     except InputError as error:

@@ -2,16 +2,16 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
 from ssmc.inputs.errors import InputError, fold, shown, suggest, under
+from ssmc.inputs.headers import is_unit_of, split_header, unit_size
 from ssmc.inputs.model import Model
-from ssmc.inputs.numbers import plain_text
-from ssmc.inputs.quantities import Quantity, parse_quantity
+from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.sheet import Sheet, read_sheet
 from ssmc.physics.constants import CHARGE, HBAR, Array
 from ssmc.study.rate_rows import NEARLY_EQUAL, as_curve, averaged, zigzags
@@ -44,41 +44,10 @@ class TableSource(Model):
     encoding: str | None = Field(None, description="Such as cp1251; default: detected")
 
 
-class _Header(NamedTuple):
-    name: str
-    unit: str
-
-
-def _size(written: str, unit: str) -> float:
-    """A header's unit in `unit`. It may hold a factor, as in `1e12 /s`."""
-    text = plain_text(written).lstrip("*x ")
-    return parse_quantity(text if text[:1].isdigit() else f"1 {text}", unit)
-
-
-def _measures(written: str, *units: str) -> bool:
-    for unit in units:
-        try:
-            return bool(_size(written, unit))
-        except InputError:
-            continue
-    return False
-
-
-def _split_header(text: str) -> _Header:
-    """Part `energy (eV)`, `rate [1/s]`, `E / meV`, `energy_eV` or `rate in Hz`."""
-    text = text.translate(str.maketrans("（）［］", "()[]"))  # as East Asian keyboards type them
-    if match := re.fullmatch(r"(.*?) ?(?:\(([^()]*)\)|\[([^\[\]]*)\])", text[:200]):
-        return _Header(match[1], match[2] or match[3] or "")
-    for gap in re.finditer(r" in | / |, ?|[ _/]", text[:200]):
-        unit = text[gap.end() :].replace("_", " ")
-        # In `optical 2 1/s` the 2 belongs to the name: only brackets may hold a factor.
-        if re.match(r"(?!1 ?/)\d", unit):
-            continue
-        # `tau/ps` is in ps, but `acoustic/ps` may be per ps.
-        is_lifetime = _LIFETIME_NAME.search(text[: gap.start()]) and re.fullmatch("[fpn]s", unit)
-        if is_lifetime or _measures(unit, "eV", "1/s"):
-            return _Header(text[: gap.start()], unit)
-    return _Header(text, "")
+def _is_unit(name: str, unit: str) -> bool:
+    # `tau/ps` is in ps, but `acoustic/ps` may be per ps.
+    is_lifetime = _LIFETIME_NAME.search(name) and re.fullmatch("[fpn]s", unit)
+    return bool(is_lifetime) or is_unit_of(unit, "eV", "1/s")
 
 
 class _RateSheet:
@@ -86,7 +55,7 @@ class _RateSheet:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        self.headers = [_split_header(text) for text in sheet.headers]
+        self.headers = [split_header(text, _is_unit) for text in sheet.headers]
 
     def find(self, name: str, option: str) -> int:
         for names in (self.sheet.headers, [header.name for header in self.headers]):
@@ -105,7 +74,7 @@ class _RateSheet:
 
     def find_energy(self, rate_column: int) -> int:
         columns = [column for column in enumerate(self.headers) if column[0] != rate_column]
-        by_unit = {index for index, header in columns if _measures(header.unit, "eV")}
+        by_unit = {index for index, header in columns if is_unit_of(header.unit, "eV")}
         by_name = {index for index, header in columns if _ENERGY_NAME.fullmatch(fold(header.name))}
         found = by_unit & by_name or by_unit or by_name
         if len(found) != 1:
@@ -117,17 +86,19 @@ class _RateSheet:
         """The column's unit, from its header or else from the option, in `unit`."""
         written = self.headers[column].unit
         with under(option):
-            size = _size(stated, unit) if stated else None
+            size = unit_size(stated, unit) if stated else None
         if size is None and not written:
             cure = f"Add ({unit}) to the header, or '{option}: {unit}' to the mechanism."
             raise self.sheet.error(None, column, "the header gives no unit", cure)
-        if size is not None and not _measures(written, "eV", "1/s", "s"):
+        if size is not None and not is_unit_of(written, "eV", "1/s", "s"):
             return size
-        if size is not None and not (_measures(written, unit) and _size(written, unit) == size):
+        if size is not None and not (
+            is_unit_of(written, unit) and unit_size(written, unit) == size
+        ):
             problem = f"the header of {self.sheet.file} says {shown(written)}"
             raise InputError(problem, "Remove this key, or mend the header.", key=option)
         try:
-            return _size(written, unit)
+            return unit_size(written, unit)
         except InputError as error:
             raise self.sheet.error(None, column, error.problem, error.cure) from None
 
@@ -159,7 +130,7 @@ class _RateSheet:
         """In 1/s, from rates, lifetimes or linewidths; NaN stands for a blank cell."""
         name, written = self.headers[column]
         written = source.rate_unit or written
-        unit = next((unit for unit in ("s", "eV") if _measures(written, unit)), "1/s")
+        unit = next((unit for unit in ("s", "eV") if is_unit_of(written, unit)), "1/s")
         values = self.size(column, unit, source.rate_unit, "rate_unit") * self.sheet.numbers(column)
         if unit == "eV" and source.linewidth is None:
             problem = "a linewidth is ambiguous: it may be ImΣ, or the full width 2 ImΣ"

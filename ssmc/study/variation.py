@@ -17,7 +17,7 @@ from ssmc.physics.material import FOR_THE_RECORD, Material
 from ssmc.study.materials import Draft, build_material, spelled
 from ssmc.study.values import Axis, Range, is_range, items_of, read_values, refuse_repeats
 
-__all__ = ["Variation", "vary"]
+__all__ = ["Variation", "look_up", "vary"]
 
 MAX_MATERIALS = 10_000
 
@@ -110,7 +110,7 @@ def _build(data: Any, changes: Mapping[str, Any], draft: Draft) -> Material:
     raise InputError(problem, fault.cure, key="set" if changes else "disable")
 
 
-def _look_up(material: Material, key: str) -> tuple[str, Any, Quantity | None]:
+def look_up(material: Material, key: str) -> tuple[str, Any, Quantity | None]:
     """A parameter's path as the material spells it, its value, and the annotation that reads it."""
     node: Any = material
     parts, quantity = [], None
@@ -129,7 +129,7 @@ def _read_sweep(
     key: str, value: Any, base: Material, draft: Draft
 ) -> tuple[str, Axis, list[Any], list[Any]]:
     """A sweep's path, its axis, its values as input, and its resolved form."""
-    path, first, quantity = _look_up(base, key)
+    path, first, quantity = look_up(base, key)
     name = re.sub(r"\W", "_", path)
     if quantity and isinstance(first, float):
         with under("set", key):
@@ -146,7 +146,7 @@ def _read_sweep(
             items = list(read_values(value, plain.parse, plain.write)[0])
         if len(items) > MAX_MATERIALS:
             raise InputError(f"more than the limit of {MAX_MATERIALS:,} values", "Use fewer.")
-    values = [_look_up(_build(base, {key: item}, draft), key)[1] for item in items]
+    values = [look_up(_build(base, {key: item}, draft), key)[1] for item in items]
     with under("set", key):
         for found in values:
             if not isinstance(found, str | int | float):

@@ -1,0 +1,1 @@
+"""Fitting a material's parameters to measurements."""
