@@ -34,9 +34,9 @@ def _join(builder: Any, parts: list[Any]) -> Any:
     return parts[0]
 
 
-def _single(builder: Any, data: Any, lanes: list[Any], kind: ir.VectorType) -> Any:
+def _single(builder: Any, data: Any, index: Any, kind: ir.VectorType) -> Any:
     result = ir.Constant(kind, ir.Undefined)
-    for position, lane in enumerate(lanes):
+    for position, lane in enumerate(_scalars(builder, index)):
         value = builder.load(builder.gep(data, [lane]))
         result = builder.insert_element(result, value, I32(position))
     return result
@@ -48,7 +48,7 @@ def _gather(_: Any, table: Any, index: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         data = context.make_array(table)(context, builder, arguments[0]).data
-        return _single(builder, data, _scalars(builder, arguments[1]), kind.llvm)
+        return _single(builder, data, arguments[1], kind.llvm)
 
     return kind(table, index), emit
 
@@ -97,13 +97,9 @@ def _permute(builder: Any, features: str, row: Any, index: Any) -> Any:
         row = builder.shuffle_vector(row, ir.Constant(row.type, None), indices(range(WIDTH)))
         return call(builder, "llvm.x86.avx512.permvar.sf.512", row.type, row, index)
     if "+avx2" in features:
-        halves = [
-            builder.shuffle_vector(index, index, indices(range(i, i + 8)))
-            for i in range(0, WIDTH, 8)
-        ]
-        return _join(
-            builder, [call(builder, "llvm.x86.avx2.permps", row.type, row, h) for h in halves]
-        )
+        halves = (builder.shuffle_vector(index, index, indices(range(i, i + 8))) for i in (0, 8))
+        parts = [call(builder, "llvm.x86.avx2.permps", row.type, row, half) for half in halves]
+        return _join(builder, parts)
     result = ir.Constant(FLOATS.llvm, ir.Undefined)
     for lane in map(I32, range(WIDTH)):
         value = builder.extract_element(row, builder.extract_element(index, lane))
@@ -131,9 +127,7 @@ def column_reader(fields: Any) -> Callable[[Table, Ints], Any]:
             with in_memory:
                 for i, slot in enumerate(slots):
                     row = builder.gep(array.data, [builder.mul(count, count.type(i))])
-                    builder.store(
-                        _single(builder, row, _scalars(builder, column), FLOATS.llvm), slot
-                    )
+                    builder.store(_single(builder, row, column, FLOATS.llvm), slot)
         return context.make_tuple(builder, result, [builder.load(slot) for slot in slots])
 
     return intrinsic(lambda _, table, index: (result(table, index), emit))

@@ -1,6 +1,8 @@
 """Vectors of 16 lanes as numba values, so that a kernel is vectorised by construction.
 
-LLVM maps them onto what the CPU has: one AVX-512 register, two of AVX2, four of NEON.
+LLVM maps them onto what the CPU has: one AVX-512 register, two of AVX2, four of NEON. The
+width is fixed: AVX2 is slower with 8 lanes or 32, and rejection loops draw for a whole vector, so
+results would depend on it.
 """
 
 import operator

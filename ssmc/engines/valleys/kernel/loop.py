@@ -1,22 +1,12 @@
 """The kernel: draw, fly, choose, scatter, tally, for 128 trajectories at a time.
 
-Each pass is a short loop over blocks of lanes, so that the CPU overlaps the blocks' look-ups.
-Passes for features that a run does not use are skipped.
+Each pass is a short loop over blocks of lanes, so that the CPU overlaps the blocks' look-ups and
+few registers spill. Passes for features that a run does not use are skipped.
 """
 
 import math
 
-from ssmc.engines.valleys.kernel.collision import (
-    add_drift,
-    arrive,
-    change_energy,
-    choose,
-    pick_outcome,
-    scatter,
-)
-from ssmc.engines.valleys.kernel.corrections import add_directed_rates, audit
-from ssmc.engines.valleys.kernel.deflect import deflect
-from ssmc.engines.valleys.kernel.flight import aim, depart, draw, fly_curved, fly_straight, land
+from ssmc.engines.valleys.kernel import collision, corrections, deflect, flight, tally
 from ssmc.engines.valleys.kernel.lanes import FIRST_SCRATCH_ROW, ROW, ROWS, block
 from ssmc.engines.valleys.kernel.layout import (
     LANES,
@@ -29,19 +19,7 @@ from ssmc.engines.valleys.kernel.layout import (
     Tally,
     Valley,
 )
-from ssmc.engines.valleys.kernel.tally import (
-    RECORDS,
-    SLICES_DONE,
-    WINDOW,
-    add_balance,
-    add_response,
-    add_response_at_rest,
-    add_to_distributions,
-    count,
-    record_arrivals,
-    record_departures,
-    record_state,
-)
+from ssmc.engines.valleys.kernel.tally import RECORDS, SLICES_DONE, WINDOW
 from ssmc.engines.vectors.jit import entry_point, inlined
 from ssmc.engines.vectors.kinds import Table, Words
 from ssmc.engines.vectors.simd import WIDTH, any_lane
@@ -54,49 +32,49 @@ A00, ALPHA = Valley._fields.index("a00"), Valley._fields.index("alpha")
 def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, sample: bool) -> None:
     recording = out.records.shape[1] > 1
     for i in range(blocks):
-        aim(block(lanes, i), t)
+        flight.aim(block(lanes, i), t)
     for i in range(blocks):
-        draw(block(lanes, i), t)
+        flight.draw(block(lanes, i), t)
     for i in range(blocks):
-        depart(block(lanes, i), t)
+        flight.depart(block(lanes, i), t)
     for i in range(blocks if t.magnetic else 0):
-        fly_curved(block(lanes, i), t)
+        flight.fly_curved(block(lanes, i), t)
     for i in range(0 if t.magnetic else blocks):
-        fly_straight(block(lanes, i), t)
+        flight.fly_straight(block(lanes, i), t)
     for i in range(blocks):
-        land(block(lanes, i), t)
+        flight.land(block(lanes, i), t)
     for i in range(blocks):
-        arrive(block(lanes, i), t)
+        collision.arrive(block(lanes, i), t)
     for i in range(blocks if sample else 0):
-        add_to_distributions(block(lanes, i), t, out)
+        tally.add_to_distributions(block(lanes, i), t, out)
     for i in range(blocks if len(t.response) and not t.at_rest else 0):
-        add_response(block(lanes, i), t)
+        tally.add_response(block(lanes, i), t)
     for i in range(blocks if len(t.response) and t.at_rest else 0):
-        add_response_at_rest(block(lanes, i), t)
+        tally.add_response_at_rest(block(lanes, i), t)
     for i in range(blocks if len(t.balance) else 0):
-        add_balance(block(lanes, i), t)
+        tally.add_balance(block(lanes, i), t)
     for i in range(blocks if t.directed else 0):
-        add_directed_rates(block(lanes, i), t)
+        corrections.add_directed_rates(block(lanes, i), t)
     for i in range(blocks if len(t.audit) else 0):
-        audit(block(lanes, i), t)
+        corrections.audit(block(lanes, i), t)
     for i in range(blocks if recording else 0):
-        record_arrivals(lanes, words, i, out)
+        tally.record_arrivals(lanes, words, i, out)
     for i in range(blocks):
-        add_drift(block(lanes, i), t)
+        collision.add_drift(block(lanes, i), t)
     for i in range(blocks):
-        choose(block(lanes, i), t)
+        collision.choose(block(lanes, i), t)
     for i in range(blocks):
-        pick_outcome(block(lanes, i), t)
+        collision.pick_outcome(block(lanes, i), t)
     for i in range(blocks):
-        change_energy(block(lanes, i), t, out.counts.shape[1])
+        collision.change_energy(block(lanes, i), t, out.counts.shape[1])
     for i in range(blocks if t.anisotropic else 0):
-        deflect(block(lanes, i), t)
+        deflect.deflect(block(lanes, i), t)
     for i in range(blocks):
-        scatter(block(lanes, i), t)
+        collision.scatter(block(lanes, i), t)
     for i in range(blocks):
-        count(block(lanes, i), out)
+        tally.count(block(lanes, i), out)
     for i in range(blocks if recording else 0):
-        record_departures(lanes, words, i, out)
+        tally.record_departures(lanes, words, i, out)
 
 
 @inlined
@@ -146,7 +124,7 @@ def _end_slice(
             words[i, ROW.slot, lane] = trajectory
             if out.records.shape[1]:
                 origin = out.records[trajectory, 0]
-                record_state(lanes, words, i, lane, origin, Record.FINAL_VALLEY.value)
+                tally.record_state(lanes, words, i, lane, origin, Record.FINAL_VALLEY.value)
     if progress[WINDOW] == len(schedule.slices) or progress[RECORDS] + 1 == out.records.shape[1]:
         return False
     lanes[i, ROW.time_left, lane] = schedule.slice_length[progress[WINDOW]]
