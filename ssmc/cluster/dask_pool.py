@@ -168,7 +168,7 @@ class DaskPool:
                 self._suspected.pop(host, None)
             for other, failure in job.failures.items():
                 if other != host:
-                    hosts.exclude(other, failure.reason)
+                    hosts.blame(other, failure)
         job.outcome.set_result(outcome)
 
     def _task_ended(self, key: str, task: distributed.Future[None]) -> None:

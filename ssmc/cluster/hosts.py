@@ -5,10 +5,14 @@ import random
 from collections import Counter, defaultdict
 from collections.abc import Collection
 
+from ssmc.sweep.pool import Failure
+
 __all__ = ["Hosts"]
 
 _CHOICE = 16  # workers that Dask may choose among; its cost for a task grows with their number
 _STRIKES = 2  # one worker can be lost anywhere
+# In a row, for an error that may be the job's own: elsewhere its time may have run out before it.
+_BLAMES = 3
 
 _log = logging.getLogger(__name__)
 
@@ -26,6 +30,7 @@ class Hosts:
         self.faults: list[str] = []
         self._fault_of: dict[str, str] = {}
         self._strikes: Counter[str] = Counter()
+        self._blamed: Counter[str] = Counter()
         self._last_strike: dict[str, str] = {}
         self._usable: dict[str, list[str]] = {}
         self._newcomers: dict[str, int] = {}  # heard from before any list had them
@@ -87,17 +92,19 @@ class Hosts:
         self.proven.add(host)
         self.failing.discard(host)
         self._strikes.pop(host, None)
+        self._blamed.pop(host, None)
 
     def strike(self, host: str, cause: str) -> None:
         """A worker ended there before it did any work."""
         self._strikes[host] += 1
         self._last_strike[host] = cause
 
-    def exclude(self, host: str, cause: str) -> None:
-        if host not in self.excluded:
-            self.note(
-                host, f"{host} was left out, as work that ran elsewhere failed there: {cause}"
-            )
+    def blame(self, host: str, failure: Failure) -> None:
+        """A job that failed there has succeeded elsewhere."""
+        self._blamed[host] += 1
+        if host not in self.excluded and (failure.of_machine or self._blamed[host] >= _BLAMES):
+            why = f"work that ran elsewhere failed there: {failure.reason}"
+            self.note(host, f"{host} was left out, as {why}")
             self.excluded.add(host)
             self._usable.pop(host, None)
 

@@ -102,7 +102,12 @@ class WorkerGroup:
         useful = min(core_seconds_left / (_SECONDS_PER_CORE * self.cores), self.most)
         wanted = max(math.ceil(useful), self.least, 1)
         allowed = _FALSE_STARTS * max(wanted, len(self._workers))
-        connected, before = self.connected(), len(self._false_starts)
+        connected = self.connected()
+        for name, worker in self._workers.items():
+            if name in connected and not worker.has_connected:
+                worker.has_connected, worker.since = True, time.monotonic()
+                self._false_starts.clear()
+        before = len(self._false_starts)
         self._review(connected)
         allowed += 2 * min(len(self.hosts.avoided), _HOSTS_ALLOWED_FOR)
         if len(self._false_starts) >= max(allowed, before + 1):
@@ -127,9 +132,6 @@ class WorkerGroup:
                 if host in worker.avoid:  # the batch system would put the next one there too
                     self._paused_until = time.monotonic() + _PAUSE_SECONDS
             elif name in connected:
-                if not worker.has_connected:
-                    self._false_starts.clear()
-                    worker.has_connected, worker.since = True, time.monotonic()
                 continue
             elif worker.has_connected or host:
                 _log.info("Worker %s left", name)

@@ -212,3 +212,14 @@ def test_a_job_that_kills_every_worker_fails_alone(slurm, monkeypatch):
     (failure,) = outcomes(pool, [lambda: os._exit(1)])
     assert re.match(r"every worker that ran it died, the last on (n1|127.0.0.1);", failure.reason)
     assert len(slurm.lines("cancelled")) in (1, 2)
+
+
+def test_an_error_that_may_be_the_jobs_costs_a_host_only_if_it_recurs():
+    hosts, failure = Hosts(), Failure.of(EOFError("a bad cache"))
+    for _ in range(2):
+        hosts.succeeded("n1")
+        hosts.blame("n1", failure)
+        hosts.blame("n1", failure)
+    assert not hosts.excluded and not hosts.faults
+    hosts.blame("n1", failure)
+    assert hosts.excluded == {"n1"} and hosts.faults[0].endswith("EOFError: a bad cache.")
