@@ -55,15 +55,16 @@ def _directed_terms(
 ) -> Array:
     """What χ and ψ add to the four coefficients. The drift's estimators already hold h · p0."""
     # A flight blurs whatever is finer than its change in p², such as the cusps of τ.
-    reach, (points, weights) = 2 * force * np.sqrt(nodes) * tau, gauss(5)
-    shifted = [_at(nodes + (2 * point - 1) * reach, nodes, h + chi) for point in points]
+    reach = np.maximum(2 * force * np.sqrt(nodes) * tau, 1e-3 * nodes[1])
+    # Where that change rivals p² itself, the expansion in the field fails, and would add noise.
+    weak, (points, weights) = nodes**2 / (nodes**2 + 4 * reach**2), gauss(5)
+    shifted = [_at(nodes + (2 * point - 1) * weak * reach, nodes, h + chi) for point in points]
     smooth = np.einsum("k,kfn->fn", weights, shifted)
-    reach = np.maximum(reach, 1e-3 * nodes[1])
     low, high = np.maximum(nodes - reach, 0), nodes + reach
     slope = (_at(high, nodes, smooth) - _at(low, nodes, smooth)) / (high - low)
     kept = sum(j.aligned[1].sum(axis=1) for j in jumps if j.aligned and not j.channel.energy_change)
     turning = np.maximum(sum(jump.rate.sum(axis=1) for jump in jumps) - kept, LEAST_RATE)
-    chi, psi = smooth - h, 2 * force * slope / turning
+    chi, psi = smooth - h, 2 * force * weak * slope / turning
 
     chi_growth, psi_growth = 2 * force * np.diff([chi, psi]) / np.diff(nodes)
     relaxed, third = _collided(shape, nodes, jumps, psi, 2), middle(nodes) / 3
