@@ -70,14 +70,14 @@ def _mark_minor(ruler: Ruler, ticks: list[float]) -> None:
     """As one line of markers: with five artists each, minor ticks take a quarter of the time."""
     ruler.set_minor_locator(NullLocator())
     ticks = sorted(set(ticks) - set(ruler.get_majorticklocs()))
-    axes, edge = ruler.axes, np.zeros(len(ticks))
-    if ruler is axes.xaxis:
-        marks = Line2D(ticks, edge, marker=TICKDOWN, transform=axes.get_xaxis_transform())
+    axes, side = ruler.axes, str(ruler.get_label_position())  # a colour bar's is on the right
+    edge = np.full(len(ticks), float(side == "right"))
+    if side == "bottom":
+        marks = Line2D(ticks, edge, transform=axes.get_xaxis_transform())
     else:
-        right = ruler.get_label_position() == "right"  # as on a colour bar
-        marker = TICKRIGHT if right else TICKLEFT
-        marks = Line2D(edge + right, ticks, marker=marker, transform=axes.get_yaxis_transform())
-    marks.set(color="black", ls="none", ms=2, mew=0.4, in_layout=False)
+        marks = Line2D(edge, ticks, transform=axes.get_yaxis_transform())
+    marker: Any = {"bottom": TICKDOWN, "left": TICKLEFT, "right": TICKRIGHT}[side]
+    marks.set(marker=marker, color="black", ls="none", ms=2, mew=0.4, in_layout=False)
     axes.figure.add_artist(marks)
 
 
