@@ -1,20 +1,21 @@
-"""Unit expressions as people type them (`cm-3`, `/cm3`, `V/µm`), converted by pint.
+"""Unit expressions as people type them (`cm-3`, `/cm3`, `V/µm`), converted exactly.
 
-The text is split into symbols and powers here, so pint never evaluates a user's expression.
+Importing pint would take a tenth of a short run, so it only checks these tables, in the tests.
 """
 
 import functools
 import itertools
 import re
+from collections import Counter
+from collections.abc import Iterable
 from decimal import Decimal
-from typing import Any
+from fractions import Fraction
 
 from ssmc.inputs.errors import InputError, fold, shown
 from ssmc.inputs.numbers import plain_text
 
 __all__ = ["convert", "measures"]
 
-# pint's full registry takes several times longer to build than everything else in reading a study.
 _PREFIXES = {
     "femto": ("1e-15", "f"),
     "pico": ("1e-12", "p"),
@@ -33,36 +34,37 @@ _PREFIXED_UNITS = {
     "gram": ("[mass]", "g"),
     "ampere": ("[current]", "A"),
     "kelvin": ("[temperature]", "K"),
-    "hertz": ("1 / second", "Hz"),
-    "newton": ("1000 * gram * meter / second ** 2", "N"),
-    "joule": ("newton * meter", "J"),
-    "pascal": ("newton / meter ** 2", "Pa"),
-    "coulomb": ("ampere * second", "C"),
-    "volt": ("joule / coulomb", "V"),
-    "tesla": ("volt * second / meter ** 2", "T"),
-    "gauss": ("1e-4 * tesla", "G"),
-    "electronvolt": ("1.602176634e-19 * joule", "eV"),
+    "hertz": ("1 /second", "Hz"),
+    "newton": ("1000 gram * meter / second^2", "N"),
+    "joule": ("1 newton * meter", "J"),
+    "pascal": ("1 newton / meter^2", "Pa"),
+    "coulomb": ("1 ampere * second", "C"),
+    "volt": ("1 joule / coulomb", "V"),
+    "tesla": ("1 volt * second / meter^2", "T"),
+    "gauss": ("1e-4 tesla", "G"),
+    "electronvolt": ("1.602176634e-19 joule", "eV"),
 }
 _OTHER_UNITS = {
-    "angstrom": ("1e-10 * meter", "Å", "ångström", "Ang"),
-    "minute": ("60 * second", "min"),
-    "hour": ("3600 * second", "h"),
-    "dalton": ("1.66053906892e-24 * gram", "Da", "u", "amu"),
-    "dyne": ("1e-5 * newton", "dyn"),
-    "erg": ("1e-7 * joule",),
-    "rydberg": ("13.60569312299 * electronvolt", "Ry"),
-    "hartree": ("2 * rydberg", "Ha"),
-    "cc": ("1e-6 * meter ** 3",),
-    "townsend": ("1e-21 * volt * meter ** 2", "Td"),
-    "huxley": ("1e-27 * tesla * meter ** 3", "Hx"),
-    "day": ("24 * hour", "d"),
+    "angstrom": ("1e-10 meter", "Å", "ångström", "Ang"),
+    "minute": ("60 second", "min"),
+    "hour": ("3600 second", "h"),
+    "dalton": ("1.66053906892e-24 gram", "Da", "u", "amu"),
+    "dyne": ("1e-5 newton", "dyn"),
+    "erg": ("1e-7 joule",),
+    "rydberg": ("13.60569312299 electronvolt", "Ry"),
+    "hartree": ("2 rydberg", "Ha"),
+    "cc": ("1e-6 meter^3",),
+    "townsend": ("1e-21 volt * meter^2", "Td"),
+    "huxley": ("1e-27 tesla * meter^3", "Hx"),
+    "day": ("24 hour", "d"),
     "megabyte": ("[memory]", "MB"),
-    "gigabyte": ("1000 * megabyte", "GB"),
-    "terabyte": ("1000 * gigabyte", "TB"),
-    "mebibyte": ("1.048576 * megabyte", "MiB"),
-    "gibibyte": ("1024 * mebibyte", "GiB"),
+    "gigabyte": ("1000 megabyte", "GB"),
+    "terabyte": ("1000 gigabyte", "TB"),
+    "mebibyte": ("1.048576 megabyte", "MiB"),
+    "gibibyte": ("1024 mebibyte", "GiB"),
     "percent": ("0.01", "%"),
 }
+_UNITS = _PREFIXED_UNITS | _OTHER_UNITS
 _TEMPERATURE_SCALES = {  # kelvin = (value + offset) * step
     spelling: (Decimal(offset), step)
     for offset, step, spellings in [
@@ -84,25 +86,32 @@ _TOKEN = re.compile(
 _Powers = list[tuple[str, int]]
 
 
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    lines = [f"{name}- = {size}" for name, (size, *_) in _PREFIXES.items()]
-    lines += [f"{name} = {size}" for name, (size, *_) in (_PREFIXED_UNITS | _OTHER_UNITS).items()]
-    return pint.UnitRegistry(lines, non_int_type=Decimal)
+def _reduce(powers: Iterable[tuple[str, int]]) -> tuple[Fraction, Counter[str]]:
+    """The size of a product of named units, and its power of each dimension."""
+    size, dimensions = Fraction(1), Counter[str]()
+    for name, power in powers:
+        prefix = next(filter(name.startswith, _PREFIXES), None) if name not in _UNITS else None
+        definition = f"{_PREFIXES[prefix][0]} {name[len(prefix) :]}" if prefix else _UNITS[name][0]
+        if definition.startswith("["):
+            dimensions[definition] += power
+            continue
+        number, _, units = definition.partition(" ")
+        inner_size, inner = _reduce((unit, n * power) for unit, n in _powers(units))
+        size *= Fraction(number) ** power * inner_size
+        dimensions.update(inner)
+    return size, dimensions
 
 
 @functools.cache
 def _spellings() -> dict[str, str]:
-    """pint's name for every symbol that we accept."""
+    """The name of every symbol that we accept."""
     names: dict[str, str] = {}
     for unit, (_, *symbols) in _PREFIXED_UNITS.items():
         for prefix, (_, *letters) in _PREFIXES.items():
             spelled = [letter + symbol for letter in letters for symbol in symbols]
             spelled += [prefix + word for word in (unit, unit + "s", *symbols[1:])]
             names |= dict.fromkeys(spelled, prefix + unit)
-    for unit, (_, *symbols) in (_PREFIXED_UNITS | _OTHER_UNITS).items():
+    for unit, (_, *symbols) in _UNITS.items():
         names |= dict.fromkeys([unit, unit + "s", *symbols], unit)
     return names | {"micron": "micrometer"}
 
@@ -156,17 +165,14 @@ def _readings(symbol: str) -> list[str]:
 def _factor(written: str, unit: str) -> Decimal | None:
     """The size of the `written` unit in `unit`, or None if they measure different things."""
     source, target = _powers(written), _powers(unit)
-    if source == target:  # as in a resolved study, which so loads without importing pint
+    if source == target:
         return Decimal(1)
-    registry = _registry()
     powers = source + [(symbol, -n) for symbol, n in target]
     factors = set()
     for names in itertools.product(*(_readings(symbol) for symbol, _ in powers)):
-        ratio = registry.Quantity(Decimal(1))
-        for name, (_, n) in zip(names, powers, strict=True):
-            ratio = ratio * registry.Quantity(Decimal(1), name) ** n
-        if ratio.dimensionless:
-            factors.add(Decimal(ratio.to_root_units().magnitude))
+        size, dimensions = _reduce(zip(names, (n for _, n in powers), strict=True))
+        if not any(dimensions.values()):
+            factors.add(Decimal(size.numerator) / size.denominator)
     if len(factors) > 1:
         raise InputError(
             f"the unit {shown(written)} is ambiguous in this letter case",
