@@ -8,8 +8,10 @@ import threading
 import time
 from typing import Any
 
+import psutil
+from dask.utils import parse_timedelta
 from distributed import Security, Status, Worker
-from distributed.comm import get_address_host
+from distributed.comm.addressing import get_address_host
 
 from ssmc.cluster.network import address_of, interface_of, reach
 from ssmc.sweep.errors import RunError
@@ -36,6 +38,10 @@ class NodeWorker(Worker):
             "to": get_address_host(scheduler),
         }
         options |= {"host": host, "startup_information": {"route": lambda _: route}}
+        if lifetime := parse_timedelta(options["lifetime"]):
+            # Dask counts from here, and the batch system from before the slow imports.
+            age = time.time() - psutil.Process().create_time()
+            options["lifetime"] = lifetime - min(max(age, 0), lifetime / 2)
         super().__init__(scheduler, **options)
 
 

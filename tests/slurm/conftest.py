@@ -1,4 +1,5 @@
 import os
+import shlex
 import shutil
 from contextlib import closing, contextmanager
 from pathlib import Path
@@ -44,15 +45,22 @@ class Sweep:
         self._hold = folder / "hold"
         self.out = folder / "résultats $HOME"
 
-    @contextmanager
     def running(self, jobs=3, **cluster):
         cluster = {"kind": "slurm", "jobs": jobs, "minimum_jobs": jobs} | cluster
-        path = write_study(self._folder / "study.yaml", POINTS, cluster=cluster)
-        hold = {"worker-extra-args": ["--preload", str(Path(__file__).with_name("hold.py"))]}
-        (self._folder / "dask.yaml").write_text(yaml.safe_dump({"jobqueue": {"slurm": hold}}))
+        return self.running_with([], cluster=cluster)
+
+    @contextmanager
+    def running_with(self, options, **entries):
+        path = write_study(self._folder / "study.yaml", POINTS, **entries)
+        preload, settings = str(Path(__file__).with_name("hold.py")), self._folder / "dask.yaml"
+        configuration = {
+            "jobqueue": {"slurm": {"worker-extra-args": ["--preload", shlex.quote(preload)]}},
+            "distributed": {"worker": {"preload": [preload]}},  # for a worker inside the driver
+        }
+        settings.write_text(yaml.safe_dump(configuration))
         self._hold.mkdir(exist_ok=True)
-        variables = [f"DASK_CONFIG={self._folder / 'dask.yaml'}", f"HOLD={self._hold}"]
-        command = [*variables, *SSMC, "run", path, "--out", self.out]
+        command = [f"DASK_CONFIG={settings}", f"HOLD={self._hold}"]
+        command += [*SSMC, "run", path, "--out", self.out, *options]
         with background(self._site.login.command(*command, cwd=self._folder), self.out) as self.run:
             yield self.run
 

@@ -4,18 +4,7 @@ import sys
 
 import pytest
 from hosts import NETWORK, NODES
-from running import (
-    ROOT,
-    SNAKEMAKE,
-    SSMC,
-    assert_same_bits,
-    background,
-    call,
-    stored_keys,
-    write_study,
-)
-
-import ssmc
+from running import ROOT, SNAKEMAKE, call, wait_until, write_study
 
 pytestmark = pytest.mark.slurm
 
@@ -73,20 +62,17 @@ def test_a_worker_retires_before_its_time_limit_and_is_replaced(site, sweep):
         sweep.finish()
 
 
-def test_the_profile_runs_each_rule_as_a_job_and_resumes_after_scancel(site, tmp_path):
-    path = write_study(tmp_path / "study.yaml", 12, trajectories=8192, duration="400 ps")
-    out = tmp_path / "mes résultats"
-    command = site.login.command(*SSMC, "run", path, "--out", out, "--profile", "slurm")
-    with background(command, out) as run:
-        run.wait_for_batches()
+def test_the_profile_runs_each_rule_as_a_job_and_resumes_after_scancel(site, sweep):
+    sweep.out = sweep.out.with_name("mes résultats")
+    with sweep.running_with(["--profile", "slurm"]):
+        sweep.wait_for_batches_on("node1")
+        sweep.store_a_batch()
         (job,) = site.jobs()
         site.login.run("scancel", job)
-        assert run.wait() == 0, run.output
-    assert "Trying to restart job" in (out / "logs" / "snakemake.log").read_text()
-    assert_same_bits(ssmc.open(out), ssmc.run(path))
-    keys = stored_keys(out)
-    assert len(set(keys)) == len(keys), "a stored batch was computed again"
-    assert (out / "report.html").exists()
+        wait_until(lambda: job not in site.jobs(), "the job had ended")
+        sweep.finish()
+    assert "Trying to restart job" in sweep.log("snakemake")
+    assert (sweep.out / "report.html").exists()
 
 
 def test_a_queue_that_does_not_exist_is_reported(sweep):
