@@ -34,3 +34,4 @@ def run_and_print(path: Path, out: Path | None, cores: int | None) -> None:
     say(f"The material is {result.agreement}.")
     warn(result.warnings)
     say(f"Material: {folder / MATERIAL}")
+    say(f"Report:   {Folder(folder).report}")

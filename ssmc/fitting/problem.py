@@ -123,7 +123,7 @@ def _base_study(keys: dict[str, Any], document: Document) -> Study:
 
 def _build(document: Document) -> Problem:
     valid = [field.alias or name for name, field in StudySpec.model_fields.items()]
-    keys = with_valid_keys(document.data, [*valid, "measured", "vary"])
+    keys = with_valid_keys(document.data, [*valid, "vary"])
     for key in ("material", "measured", "vary"):
         if keys.get(key) is None:
             raise InputError(f"the key '{key}' is missing", "Add it.")

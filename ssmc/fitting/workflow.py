@@ -74,12 +74,18 @@ def _refuse_loss(problem: Problem, folder: Folder) -> None:
 
 
 def _publish(result: FitResult, folder: Folder) -> None:
-    new = folder.scratch / MATERIAL
+    from ssmc.fitting.page import write_report
+
+    new, page, drawn = (folder.scratch / name for name in (MATERIAL, "report.html", "figures"))
     new.write_text(material_text(result), encoding="utf-8", errors="replace")
     _refuse_loss(result.problem, folder)
     hashes = folder.private / _WRITTEN
     write_json(hashes, sorted({*read_json(hashes, []), _hash(new)}))
     folder.publish_file(new, folder.path / MATERIAL)
+    write_report(result, drawn, page)
+    folder.publish_figures(sorted(drawn.iterdir()))
+    folder.publish_file(page, folder.report)
+    folder.forget_missing()
 
 
 def run_fit(

@@ -4,15 +4,18 @@ from collections.abc import Mapping, Sequence
 from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
+from ssmc.inputs.errors import choose
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Direction
+from ssmc.physics.published import CURVES
 
 ElectricField = Annotated[float, Quantity("V/m", sign="non-negative")]
 Doping = Annotated[float, Quantity("m^-3", sign="non-negative")]
 Temperature = Annotated[float, Quantity("K", sign="non-negative")]
+CurveName = Annotated[str, BeforeValidator(lambda name: choose(name, CURVES, "published fit"))]
 
 _UNITS = {"field": (1e5, "kV/cm"), "doping": (1e6, "cm^-3"), "temperature": (1.0, "K")}
 

@@ -12,7 +12,7 @@ from ssmc.inputs.errors import InputError
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
-from ssmc.physics.comparison import Comparison
+from ssmc.physics.comparison import Comparison, CurveName
 from ssmc.physics.equilibrium import effective_density_of_states
 from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
@@ -25,7 +25,14 @@ from ssmc.physics.table_checks import table_warnings
 Number = Annotated[float, Quantity("")]
 
 # Keys that bear on no simulation.
-FOR_THE_RECORD = {"name", "description", "lattice_constant", "valid_energy", "comparison"}
+FOR_THE_RECORD = {
+    "name",
+    "description",
+    "lattice_constant",
+    "valid_energy",
+    "comparison",
+    "published",
+}
 
 
 class Material(Model):
@@ -48,6 +55,7 @@ class Material(Model):
     valleys: dict[str, Band] = Field(min_length=1)
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
     comparison: Comparison | None = Field(None, description="With measurements")
+    published: tuple[CurveName, ...] | None = Field(None, description="Fits for the figures")
 
     @model_validator(mode="after")
     def _check_mechanisms(self) -> Self:

@@ -4,7 +4,6 @@ import base64
 import json
 import re
 import struct
-from importlib import resources
 from pathlib import Path
 from typing import Any
 
@@ -14,18 +13,19 @@ import yaml
 
 from ssmc.report.answers import answers, counted
 from ssmc.report.contents import Chart, charts
+from ssmc.report.deviations import deviation_tables
 from ssmc.report.results import Results
 from ssmc.report.tables import tables
 from ssmc.results.notation import scientific
 
-__all__ = ["write_report"]
+__all__ = ["data_address", "environment", "write_report"]
 
 _MOST_STUDY = 200_000  # characters; rate tables can make a study far longer
 _MOST_REASONS = 10
 _PIXELS_A_DOT = 0.7  # so that the figures' lettering is about as large as the page's
 
 
-def _data_address(media_type: str, content: bytes) -> str:
+def data_address(media_type: str, content: bytes) -> str:
     return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
 
 
@@ -34,13 +34,25 @@ def _split_code(text: str) -> list[str]:
     return re.split("`([^`]+)`", text)
 
 
+def environment() -> jinja2.Environment:
+    found = jinja2.Environment(
+        loader=jinja2.PackageLoader("ssmc.report", ""),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    found.filters["split_code"] = _split_code
+    return found
+
+
 def _figure(results: Results, chart: Chart, folder: Path) -> dict[str, Any]:
     content = chart.png(folder).read_bytes()
     width, height = (round(_PIXELS_A_DOT * dots) for dots in struct.unpack(">II", content[16:24]))
     caption, shown = chart.caption, len(chart.selection.points)
     if shown < results.size and chart.kind != "sampler":
         caption += f" Shown: {shown:,} of the {results.size:,} points."
-    source = _data_address("image/png", content)
+    source = data_address("image/png", content)
     return {"chart": chart, "caption": caption, "source": source, "width": width, "height": height}
 
 
@@ -74,19 +86,14 @@ def _study(results: Results) -> dict[str, Any]:
     if len(written) > _MOST_STUDY:
         return study
     text = yaml.safe_dump(results.study, sort_keys=False, default_flow_style=None, width=100)
-    return study | {"text": text, "address": _data_address("application/yaml", text.encode())}
+    return study | {"text": text, "address": data_address("application/yaml", text.encode())}
 
 
 def write_report(store_path: Path, figures_dir: Path, html_path: Path) -> None:
     """`figures_dir` must hold every part that `draw_figures` draws of the same store."""
     results = Results(store_path)
-    environment = jinja2.Environment(
-        autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["split_code"] = _split_code
-    files, attrs = resources.files("ssmc.report"), results.attributes()
-    page = environment.from_string((files / "page.html.jinja").read_text("utf-8")).render(
-        style=(files / "page.css").read_text("utf-8"),
+    attrs, template = results.attributes(), environment().get_template("page.html.jinja")
+    page = template.render(
         name=attrs["name"],
         conditions=results.conditions,
         extent=_extent(results),
@@ -95,7 +102,7 @@ def write_report(store_path: Path, figures_dir: Path, html_path: Path) -> None:
         has_zero_field=not results.driven.all(),
         answers=answers(results),
         warnings=results.warnings,
-        tables=tables(results),
+        tables=tables(results) | deviation_tables(results),
         figures=[_figure(results, chart, figures_dir) for chart in charts(results)],
         study=_study(results),
         seed=attrs["seed"],

@@ -13,6 +13,8 @@ from ssmc.inputs.validation import validate
 from ssmc.physics.point import Vector
 from ssmc.study.effort import read_settings
 from ssmc.study.materials import read_material
+from ssmc.study.measured_grid import Grid
+from ssmc.study.measurements import read_measured
 from ssmc.study.settings import Settings
 from ssmc.study.spec import StudySpec
 from ssmc.study.study import Study
@@ -110,6 +112,12 @@ def _build(document: Document) -> Study:
         variation, values, directions.values, magnetic.values, transient=bool(settings.transient)
     )
     swept = {"set": variation.written} if variation.written else {}
+    written = swept | written | directions.written | magnetic.written
+    if spec.measured is not None:
+        with under("measured"):
+            tables = read_measured(spec.measured, document.folder, gas_density)
+        warnings += Grid({axis.name: axis.values for axis in axes}, written).warnings(tables)
+        written["measured"] = [table.written() for table in tables]
     return Study(
         name=spec.name or (document.path.stem if document.path else "study"),
         settings=settings,
@@ -119,7 +127,7 @@ def _build(document: Document) -> Study:
         _directions=directions.values,
         _magnetic_fields=magnetic.values,
         _materials=variation.materials,
-        _written_axes=swept | written | directions.written | magnetic.written,
+        _written_axes=written,
     )
 
 

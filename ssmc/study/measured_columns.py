@@ -37,7 +37,7 @@ _UNITS = CONDITIONS | RESULTS
 _OTHER_NAMES = {
     "field": "e f electric_field field_strength e_field e/n reduced_field",
     "temperature": "t temp lattice_temperature",
-    "doping": "n nd n_d doping_density doping_concentration impurity_density",
+    "doping": "nd n_d doping_density doping_concentration impurity_density",
     "magnetic_field": "b b_field",
     "field_direction": "direction orientation",
     "drift_velocity": "v vd v_d v_drift velocity",

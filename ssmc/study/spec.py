@@ -58,6 +58,7 @@ class StudySpec(Model):
     )
     seed: Count = Field(Settings.seed, lt=2**63, description="Of all random numbers")
     flights: Count = Field(0, le=10**6, description="Flight records to keep for each run")
+    measured: Any = Field(None, description="Tables of measurements to compare the results with")
     transient: TransientSpec | None = None
     cluster: ClusterSpec | None = None
 

@@ -10,6 +10,7 @@ import xarray as xr
 
 import ssmc
 from ssmc.inputs.errors import ValidityWarning
+from ssmc.physics.published import canali_velocity, masetti_mobility
 from ssmc.validation import exact, published, rode
 from ssmc.validation.comparison import Comparison, Kind
 
@@ -159,7 +160,7 @@ SOLVER_CHECKS: tuple[Callable[[int], list[Comparison]], ...] = (
 def silicon_velocity(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
     fields = [f"{field} kV/cm" for field in (0.1, 0.3, 1, 3, 10, 30, 100)]
     found = _run(cores, material="si", field=fields, field_direction=[1, 1, 1], precision="0.2%")
-    fit = published.canali_velocity(found.field.values, TEMPERATURE)
+    fit = canali_velocity(found.field.values, TEMPERATURE)
     comparisons = []
     for index, field in enumerate(fields):
         point, expected = found.isel(field=index), {"drift_velocity": fit[index]}
@@ -172,7 +173,7 @@ def silicon_mobility(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
     with warnings.catch_warnings():  # how far off it is there is what this measures
         warnings.filterwarnings("ignore", "This study leaves the range", ValidityWarning)
         found = _run(cores, material="si", field=0, doping=dopings, precision={"mobility": "0.3%"})
-    fit = published.masetti_mobility(found.doping.values)
+    fit = masetti_mobility(found.doping.values)
     comparisons = []
     for index, doping in enumerate(dopings):
         point, expected = found.isel(doping=index), {"mobility": fit[index]}

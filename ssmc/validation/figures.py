@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ssmc.physics import published
 from ssmc.physics.constants import Array
 from ssmc.report.style import BLACK, BLUE, GREY, PAGE, RED, new_figure, series_colours, styled
-from ssmc.validation import published
 from ssmc.validation.comparison import Comparison
 
 

@@ -2,10 +2,6 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
-from ssmc.physics.constants import Array
-
 TOWNSEND = 100.0  # V/m, at the gas density of the `reid-ramp` preset
 HUXLEY = 1e-4  # T, likewise
 _PER_DENSITY = 1e24 / 1e23  # N·D in 1e24 /m/s, as tabulated, to D
@@ -50,32 +46,3 @@ REID_SPREAD = {  # relative, between published codes at 12 Td
     "diffusion_longitudinal": 0.024,
     "diffusion_transverse": 0.024,
 }
-
-
-def canali_velocity(field: Array, temperature: float) -> Array:
-    """Canali et al. 1975: electrons in pure silicon, along ⟨111⟩, near room temperature."""
-    saturation = 1.43e7 * temperature**-0.87
-    ratio = field / (101 * temperature**1.55)
-    beta = 2.57e-2 * temperature**0.66
-    velocity: Array = saturation * ratio / (1 + ratio**beta) ** (1 / beta)
-    return velocity
-
-
-def masetti_mobility(doping: Array) -> Array:
-    """Masetti et al. 1983: electrons in arsenic-doped silicon at 300 K."""
-    n = doping / 1e6
-    plateau = 52.2 + (1417 - 52.2) / (1 + (n / 9.68e16) ** 0.68)
-    return 1e-4 * (plateau - 43.4 / (1 + (3.43e20 / n) ** 2))
-
-
-def sotoodeh_mobility(doping: Array, temperature: Array) -> Array:
-    """Sotoodeh et al. 2000: electrons in GaAs, above 100 K. Probably Hall mobilities."""
-    t = temperature / 300
-    mobility: Array = 500 + (9400 * t**-2.1 - 500) / (1 + (doping / (6e22 * t**3)) ** 0.394)
-    return 1e-4 * mobility
-
-
-def ruch_kino_velocity(field: Array) -> Array:
-    """The Ruch-Kino form with the values of Bergmann et al. 2020: electrons in GaAs sensors."""
-    velocity: Array = 0.76 * field / np.hypot(1, np.maximum(field - 3.1e5, 0) / 1.36e5)
-    return velocity

@@ -5,8 +5,8 @@ import pytest
 from kit import SIGMAS, measured, run
 
 from ssmc import InputError
+from ssmc.physics import published
 from ssmc.study import load_material, load_study, preset_names
-from ssmc.validation import published
 
 FITS = {
     "Canali et al. 1975": lambda field, doping, t: published.canali_velocity(field, t),

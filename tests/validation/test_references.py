@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from scipy.constants import Boltzmann, e, epsilon_0, hbar, m_e, pi
 
-from ssmc.validation import exact, published, rode
+from ssmc.physics.published import canali_velocity, masetti_mobility
+from ssmc.validation import exact, rode
 from ssmc.validation.comparison import Comparison
 
 SILICON = {
@@ -58,10 +59,10 @@ def test_rode_gives_froehlichs_mobility_for_a_cold_parabolic_band(monkeypatch):
 
 
 def test_the_fits_have_silicons_well_known_limits():
-    slow, fast = published.canali_velocity(np.array([1.0, 1e12]), 300)
+    slow, fast = canali_velocity(np.array([1.0, 1e12]), 300)
     assert slow == pytest.approx(0.143, rel=0.01)
     assert fast == pytest.approx(1e5, rel=0.01)
-    assert published.masetti_mobility(np.array([1e12]))[0] == pytest.approx(0.1417, rel=1e-3)
+    assert masetti_mobility(np.array([1e12]))[0] == pytest.approx(0.1417, rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -19,6 +19,7 @@ mechanisms:
   L-X: {kind: intervalley, between: [L, X], phonon_energy: 29.3 meV, coupling: 5e8 eV/cm}
   X-X: {kind: intervalley, valley: X, phonon_energy: 29.9 meV, coupling: 7e8 eV/cm}
   impurity: {kind: brooks-herring}
+published: [bergmann-2020, sotoodeh-2000-gaas]
 # Each ratio is the result of ssmc over that of the fit to measurements.
 comparison:
   material: gaas

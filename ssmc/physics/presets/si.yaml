@@ -22,6 +22,7 @@ mechanisms:
   f2: {kind: intervalley, type: f, phonon_energy: 550 K, coupling: 2e8 eV/cm}
   f3: {kind: intervalley, type: f, phonon_energy: 685 K, coupling: 2e8 eV/cm}
   impurity: {kind: brooks-herring}
+published: [canali-1975, masetti-1983-arsenic]
 # Each ratio is the result of ssmc over that of the fit to measurements.
 comparison:
   material: si

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ssmc.report.contents import Chart
+from ssmc.report.drawing.overlay import overlay
 from ssmc.report.drawing.scales import Scale, is_wide, ordinate
 from ssmc.report.drawing.sheet import Sheet
 from ssmc.report.results import Results
@@ -26,8 +27,8 @@ def against_axis(
     errors: np.ndarray | None = None,
     everyone: list[Series] | None = None,
     allow_log: bool = True,
-) -> None:
-    """`values` has an entry for each point of the sweep."""
+) -> float:
+    """`values` has an entry for each point of the sweep. Returns the ordinate's factor."""
     selection = sheet.selection
     assert selection.along
     scale, everyone = Scale(selection.along), everyone or selection.series
@@ -39,6 +40,7 @@ def against_axis(
         rows = series.points
         error = None if errors is None else errors[rows] * factor
         sheet.points(axes, series, scale, x, values[rows] * factor, error, results.standing[rows])
+    return factor
 
 
 def curves(results: Results, chart: Chart) -> Figure:
@@ -52,7 +54,10 @@ def curves(results: Results, chart: Chart) -> Figure:
             allow_log = not linear and is_wide(values[results.driven & results.steady])
             values = np.where(results.driven, values, np.nan if allow_log else 0)
             errors = np.where(results.driven, errors, 0)
-        against_axis(sheet, axes, results, USUAL[name], values, errors, allow_log=allow_log)
+        factor = against_axis(
+            sheet, axes, results, USUAL[name], values, errors, allow_log=allow_log
+        )
+        overlay(sheet, axes, results, name, factor)
     return sheet.finish()
 
 
