@@ -68,7 +68,7 @@ def _figure(result: FitResult, chosen: list[int]) -> Figure:
         if label and number in labelled:
             keys.append(Line2D([], [], color=colour, lw=2.5, label=literal(label)))
     residuals.axhline(0, color=GREY, lw=0.6, zorder=0)
-    residuals.set_ylabel("After / measured − 1 (%)")
+    residuals.set_ylabel("Deviation (%)")
     for axes in (curves, residuals):
         if len(scale.axis) > 1:
             scale.apply(axes)
