@@ -119,8 +119,8 @@ def _all(results: Results) -> Selection:
     return Selection(along, [Series(np.arange(results.size))], {}, {}, results.conditions)
 
 
-def _states(results: Results, group: str) -> tuple[str, ...]:
-    valleys = _valleys_differ(results, f"{group}/valley_occupancy")
+def _states(results: Results, selection: Selection, group: str) -> tuple[str, ...]:
+    valleys = _valleys_differ(results.only(selection.points), f"{group}/valley_occupancy")
     return (
         *["velocity"] * bool(results.driven.any()),
         "mean_energy",
@@ -132,7 +132,8 @@ def _transient(results: Results) -> Iterator[Chart]:
     if "transient" in results:
         title = "Response to a field step"
         caption = "Ensemble means from equilibrium at time zero. Bands are 95% intervals."
-        selection, states = select(results, styles=3), _states(results, "transient")
+        selection = select(results, styles=3)
+        states = _states(results, selection, "transient")
         yield Chart("transient", "transport", "transient", title, caption, selection, states)
 
 
@@ -210,9 +211,10 @@ def _telling(results: Results, policy: int, compared: np.ndarray) -> Selection:
     usable = np.flatnonzero(compared.any(axis=1))
     need = np.fmax(results["gamma/safe_gamma"], results.unsafe_gamma)[usable, policy]
     by_need = usable[np.argsort(-np.nan_to_num(need, nan=np.inf), stable=True)].tolist()
-    low, high = (results[f"gamma/relative_bias_{end}"][:, policy] for end in ("low", "high"))
-    bias = np.where(compared[..., None], np.fmax(low, -high), -np.inf)  # the least that it can be
-    by_bias = usable[np.argsort(-np.fmax.reduce(bias[usable], axis=(1, 2)), stable=True)].tolist()
+    low = results.extreme("gamma/relative_bias_low", np.fmax)[:, policy]
+    high = results.extreme("gamma/relative_bias_high", np.fmin)[:, policy]
+    bias = np.where(compared, np.fmax(low, -high), -np.inf)  # the least that it can be
+    by_bias = usable[np.argsort(-np.fmax.reduce(bias, axis=1)[usable], stable=True)].tolist()
     chosen = list(dict.fromkeys([*by_need[:1], *by_need[-1:], *by_bias]))[:3]
     points = sorted(chosen, key=by_need.index) or [0]
     series = [Series(np.array([point]), colour) for colour, point in enumerate(points)]
@@ -251,7 +253,7 @@ def _convergence(results: Results) -> Iterator[Chart]:
         "burn-in: only later times enter the results, and there the curves should be flat."
     )
     title, selection = "Relaxation from the start", select(results, colours=5, styles=1)
-    states = _states(results, "relaxation")
+    states = _states(results, selection, "relaxation")
     yield Chart("relaxation", section, "relaxation", title, caption, selection, states)
 
 

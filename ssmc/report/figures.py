@@ -1,6 +1,7 @@
 """Draw the figures of a sweep, as PNG and PDF."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -32,10 +33,18 @@ _DRAWERS: dict[str, Callable[[Results, Chart], Figure]] = {
     "mechanisms": distributions.mechanisms,
     "flights": distributions.flights,
 }
+# These need nothing of the points that they do not show, and their arrays are the large ones.
+_OF_FEW_POINTS = {
+    *("transient", "bias", "overflow", "cost", "sampler", "errors", "running", "relaxation"),
+    *("energies", "mechanisms", "flights"),
+}
 
 
 @styled()
 def draw(results: Results, chart: Chart) -> Figure:
+    if chart.kind in _OF_FEW_POINTS:
+        results = results.only(chart.selection.points)
+        chart = replace(chart, selection=chart.selection.renumbered())
     # What is undefined, such as a share of no events, is NaN and leaves a gap.
     with np.errstate(divide="ignore", invalid="ignore"):
         return _DRAWERS[chart.kind](results, chart)

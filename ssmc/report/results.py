@@ -6,9 +6,11 @@ Zarr is read directly, as xarray would double the start-up time of each process 
 import json
 import math
 import re
+import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,13 @@ import numpy as np
 import zarr
 
 from ssmc.report.units import USUAL, Usual, printed_unit
+from ssmc.results.layout import blocks
 from ssmc.results.notation import scientific
 
 __all__ = ["Axis", "Results", "Standing"]
 
 _TOWNSEND = 1e-21  # V m²
+LARGE_BYTES = 16e6  # a larger array of numbers is not kept, and its rows are read singly
 
 
 class Standing(IntEnum):
@@ -126,15 +130,12 @@ class Results:
         return dict((self._root[name] if name else self._root).attrs)
 
     def coordinate(self, name: str) -> np.ndarray:
-        if name not in self._read:
-            array = self._array(name)
-            values = np.asarray(array[...])
-            if array.attrs.get("dtype") == "bool":  # some versions of xarray store it as int8
-                values = values.astype(bool)
-            elif values.dtype.kind == "T":  # few functions take this kind of text in NumPy 2.0
-                values = values.astype(object)
+        if name in self._read:
+            return self._read[name]
+        values = _whole(self._array(name))
+        if values.nbytes <= LARGE_BYTES or values.dtype == object:
             self._read[name] = values
-        return self._read[name]
+        return values
 
     def __contains__(self, name: str) -> bool:
         return name in self._root
@@ -142,6 +143,23 @@ class Results:
     def __getitem__(self, name: str) -> np.ndarray:
         values = self.coordinate(name)
         return values.reshape(self.size, *values.shape[len(self.shape) :])
+
+    def rows(self, name: str, points: np.ndarray) -> np.ndarray:
+        """`self[name][points]`, without reading the rest of a large array."""
+        if name in self._read or (array := self._array(name)).nbytes <= LARGE_BYTES:
+            return np.asarray(self[name][points])
+        places = np.transpose(np.unravel_index(points, self.shape)).tolist()
+        rows = [_part(array, tuple(slice(i, i + 1) for i in place)) for place in places]
+        return np.reshape(rows, (len(points), *array.shape[len(self.shape) :]))
+
+    def extreme(self, name: str, pick: np.ufunc) -> np.ndarray:
+        """`pick.reduce(self[name], axis=-1)`, which is never held whole."""
+        values = _whole(self._array(name), partial(pick.reduce, axis=-1))
+        return values.reshape(self.size, *values.shape[len(self.shape) :])
+
+    def only(self, points: np.ndarray) -> "Results":
+        """These points alone, numbered from 0."""
+        return _Points(self, points)
 
     def with_error(self, name: str) -> tuple[np.ndarray, np.ndarray]:
         return self[name], self[f"{name}_stderr"]
@@ -242,6 +260,48 @@ class Results:
         if direction := self.study.get("magnetic_field_direction"):
             parts.append(f"B ∥ {_vector(direction)}")
         return parts
+
+
+class _Points(Results):
+    def __init__(self, every: Results, points: np.ndarray) -> None:
+        self._every, self._points, self.size = every, points, len(points)
+        self._rows: dict[str, np.ndarray] = {}
+        self._root, self._read = every._root, every._read
+        self.study, self.targets, self.axes = every.study, every.targets, every.axes
+        self.driven = every.driven[points]
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._rows:
+            self._rows[name] = self._every.rows(name, self._points)
+        return self._rows[name]
+
+    def describe(self, point: int) -> str:
+        return self._every.describe(self._points[point])
+
+
+def _part(array: "zarr.Array[Any]", where: tuple[slice, ...]) -> np.ndarray:
+    values = np.asarray(array[where])
+    if array.attrs.get("dtype") == "bool":  # some versions of xarray store it as int8
+        return values.astype(bool)
+    if values.dtype.kind == "T":  # few functions take this kind of text in NumPy 2.0
+        # One object for each text, however often it comes.
+        return np.fromiter(map(sys.intern, values.flat), object, values.size).reshape(values.shape)
+    return values
+
+
+def _whole(
+    array: "zarr.Array[Any]", reduce: Callable[[np.ndarray], np.ndarray] = np.asarray
+) -> np.ndarray:
+    """Read file by file. `reduce` may take away the last dimension."""
+    values = None
+    block = (*(array.shards or array.chunks)[:-1], max(array.shape[-1], 1))
+    for where in blocks([max(length, 1) for length in array.shape], block):
+        part = reduce(_part(array, where))
+        if values is None:
+            values = np.empty(array.shape[: part.ndim], part.dtype)
+        values[where[: part.ndim]] = part
+    assert values is not None
+    return values
 
 
 def _vector(components: list[float]) -> str:

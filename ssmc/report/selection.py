@@ -1,7 +1,7 @@
 """Which points a figure shows, and how it tells them apart, whichever axes are swept."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,11 @@ class Selection:
     @property
     def points(self) -> np.ndarray:
         return np.concatenate([series.points for series in self.series])
+
+    def renumbered(self) -> "Selection":
+        """For `Results.only(self.points)`, where each series is one point."""
+        series = [one._replace(points=np.array([row])) for row, one in enumerate(self.series)]
+        return replace(self, series=series)
 
 
 def spread(count: int, most: int) -> np.ndarray:

@@ -214,7 +214,8 @@ def _runs(results: Results) -> Table:
     columns.append(_column("Γ", "s⁻¹", results["gamma/gamma_rate"][at]))
     if results.gamma.name == "multiple":
         columns.append(_column("Γ", "× mean", results.gamma.values[gammas], given=True))
-    low, high = (100 * results[f"gamma/relative_bias_{end}"][at] for end in ("low", "high"))
+    shown, runs = results.only(points), (np.arange(len(points)), policies, gammas)
+    low, high = (100 * shown[f"gamma/relative_bias_{end}"][runs] for end in ("low", "high"))
     for index, name in enumerate(results.coordinate("gamma/quantity")):
         middle = np.where(comparable, (high + low)[:, index] / 2, np.nan)
         cells = measured_cells(middle, (high - low)[:, index] / 2, pad=_FIGURE_SPACE)

@@ -2,8 +2,9 @@
 
 import json
 import operator
-from collections.abc import Mapping, Sequence
-from functools import reduce
+from collections.abc import Mapping
+from functools import partial, reduce
+from typing import IO
 
 import numpy as np
 import xarray as xr
@@ -33,28 +34,31 @@ Index = tuple[int, ...]
 
 
 class _Assembly:
-    def __init__(self, study: Study, fetch: Fetch) -> None:
+    def __init__(self, study: Study, fetch: Fetch, scratch: IO[bytes] | None) -> None:
         self.study, self.settings, self.fetch = study, study.settings, fetch
         axes = {axis.name: len(axis.values) for axis in study.axes}
         policies = axes | {"gamma_policy": len(self.settings.gamma_policy)}
         self.gammas = list(self.settings.gamma)  # a search adds its own, as they turn up
-        runs = policies | {"gamma": max(len(self.gammas), 1)}
-        self.exact, self.distribution = Group(axes), Group(axes)
-        self.runs, self.verdicts, self.curves = Group(runs), Group(policies), Group(axes)
+        runs = policies | {"gamma": len(self.gammas)}
+        group = partial(Group, scratch=scratch)
+        self.exact, self.distribution = group(axes), group(axes)
+        self.runs, self.verdicts, self.curves = group(runs), group(policies), group(axes)
         self.histories = {
-            "convergence": Group(axes, "milestone"),
-            "relaxation": Group(axes, "snapshot"),
-            "transient": Group(axes, "time"),
-            "flights": Group(axes, "flight"),
-            "gamma/flights": Group(runs, "flight"),
+            "convergence": group(axes, "milestone"),
+            "relaxation": group(axes, "snapshot"),
+            "transient": group(axes, "time"),
+            "flights": group(axes, "flight"),
+            "gamma/flights": group(runs, "flight"),
         }
         self.engine = engine_for(next(study.points())[1])  # for the labels, which all points share
         self.warnings, self.hall = RunWarnings(), False
+        self.failed: list[Index] = []
 
     def add_failure(self, index: Index, where: str, reason: str) -> None:
         nothing = results.with_errors(dict.fromkeys(gamma.COMPARED, UNDEFINED))
         flags = {"converged": False, "steady": False, "reason": f"failed: {reason}"}
         self.exact.put(index, nothing | flags)
+        self.failed.append(index)
         self.warnings.add("Points failed, and have no results", where, reason)
 
     def add_point(self, index: Index, point: Point, where: str) -> None:
@@ -112,7 +116,6 @@ class _Assembly:
         for run, lost in zip(runs, predicted, strict=False):
             if run.value not in self.gammas:
                 self.gammas.append(run.value)
-                self._arrange_gammas(range(len(self.gammas)))
             at = (*index, settings.gamma_policy.index(run.run.policy), self.gammas.index(run.value))
             values = self._run(engine, run, at, f"{where}, {run.run.policy} Γ = {run.gamma:.3g} /s")
             values |= gamma.bias_values(exact, values, run)
@@ -125,10 +128,17 @@ class _Assembly:
                 concern = "The search found no safe and unsafe Γ close together"
                 self.warnings.add(f"{concern}; a larger effort may", f"{where}, {policy}")
 
-    def _arrange_gammas(self, positions: Sequence[int]) -> None:
+    def _close_search(self) -> None:
+        """Sort the Γ that any point has tried, and mark those that each has not."""
+        self.runs.blanks["gamma_status"] = gamma.NOT_TRIED
+        shape = len(self.settings.gamma_policy), len(self.gammas)
+        for index in self.failed:
+            for run in np.ndindex(shape):
+                self.runs.put((*index, *run), {"gamma_status": ""})
+        order = np.argsort(self.gammas).tolist()
         for group in (self.runs, self.histories["gamma/flights"]):
-            group.arrange("gamma", positions)
-        self.gammas = [self.gammas[i] for i in positions]
+            group.arrange("gamma", order)
+        self.gammas.sort()
 
     def _root(self) -> xr.Dataset:
         study = self.study
@@ -163,7 +173,7 @@ class _Assembly:
     def _gamma_group(self) -> xr.Dataset:
         settings = self.settings
         if settings.gamma_is_auto and self.gammas:
-            self._arrange_gammas(np.argsort(self.gammas).tolist())
+            self._close_search()
         described = attributes("gamma_multiple" if settings.gamma_is_multiple else "gamma_rate")
         coordinates = {
             "gamma_policy": coordinate("gamma_policy", settings.gamma_policy),
@@ -174,12 +184,6 @@ class _Assembly:
         variables = (
             self.runs.variables(self.hall) | self.verdicts.variables() | self.curves.variables()
         )
-        if settings.gamma_is_auto and self.gammas:
-            status, has_verdict = (
-                variables["gamma_status"].values,
-                variables["verdict"].values != "",
-            )
-            status[(status == "") & has_verdict[..., None]] = gamma.NOT_TRIED
         attrs = {
             "tolerance": settings.gamma_tolerance,
             "deciding": " ".join(deciding(settings)),
@@ -207,9 +211,14 @@ class _Assembly:
         return xr.DataTree.from_dict({"/": self._root(), **filled})
 
 
-def assemble(study: Study, fetch: Fetch, failures: Mapping[Index, str]) -> xr.DataTree:
-    """The results of every point. A failed point has NaN, and its `reason`."""
-    assembly = _Assembly(study, fetch)
+def assemble(
+    study: Study, fetch: Fetch, failures: Mapping[Index, str], scratch: IO[bytes] | None = None
+) -> xr.DataTree:
+    """The results of every point. A failed point has NaN, and its `reason`.
+
+    Given an empty `scratch` file, large arrays stay in that, and are read from it on demand.
+    """
+    assembly = _Assembly(study, fetch, scratch)
     for index, point in study.points():
         where = point.describe()
         for axis, i in list(zip(study.axes, index, strict=True))[3:]:

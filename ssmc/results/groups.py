@@ -1,17 +1,30 @@
-"""Collect named values, point by point, into a dataset."""
+"""Collect named values, point by point, into a dataset.
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+Values are stacked as they come, and laid out over the grid only when they are read. So nothing is
+moved when a dimension grows, and with a scratch file no array needs to fit in memory.
+"""
+
+import math
+import os
+import pickle
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from ssmc.results.catalogue import attributes, entry
 
+WAITING_BYTES = 4e6  # of a group's values, before they are stacked
+LAZY_BYTES = 256e3  # with a scratch file, a larger array is laid out on demand
+_OBJECT_BYTES = 100  # what Python adds to a value, roughly
 _MISSING = {"f": np.nan, "i": 0, "b": False, "O": ""}
 
 
-def _variable(dims: tuple[str, ...], array: np.ndarray, attrs: Mapping[str, Any]) -> xr.Variable:
+def _variable(dims: tuple[str, ...], array: Any, attrs: Mapping[str, Any]) -> xr.Variable:
     # Without `fastpath`, xarray imports dask.array only to learn that this is not one.
     return xr.Variable(dims, array, attrs, fastpath=True)
 
@@ -23,54 +36,123 @@ def coordinate(name: str, values: Any, **attrs: str) -> xr.Variable:
     return _variable((name,), array, attrs or attributes(name))
 
 
+@dataclass
+class _Rows:
+    """Values that have the same names and shapes, and wait to be stacked."""
+
+    row_bytes: int
+    indices: list[tuple[int, ...]] = field(default_factory=list)
+    values: list[tuple[Any, ...]] = field(default_factory=list)
+
+
+class _Stack(NamedTuple):
+    """Values of one variable, a row for each row of `indices`."""
+
+    indices: np.ndarray  # shared by the variables that came together
+    shape: tuple[int, ...]  # of a row
+    dtype: np.dtype
+    read: Callable[[], np.ndarray]
+
+
+class _Array(BackendArray):
+    """A variable over the whole grid, of which any block can be laid out."""
+
+    def __init__(self, sizes: Sequence[int], stacks: Sequence[_Stack], name: str, blank: Any):
+        own = map(max, zip(*(stack.shape for stack in stacks), strict=True))
+        self.shape = (*sizes, *own)
+        self.dtype = np.result_type(*{stack.dtype for stack in stacks})
+        is_index = name.startswith("flight_") and self.dtype.kind == "i"
+        self._blank = blank or (-1 if is_index else _MISSING[self.dtype.kind])
+        self._stacks, self._axes = stacks, len(sizes)
+
+    def block(self, low: Sequence[int], high: Sequence[int]) -> np.ndarray:
+        block, axes = np.full(np.subtract(high, low), self._blank, self.dtype), self._axes
+        own = tuple(map(slice, low[axes:], high[axes:]))
+        first, last = np.array(low[:axes], int), np.array(high[:axes], int)
+        for stack in self._stacks:
+            inside = ((stack.indices >= first) & (stack.indices < last)).all(axis=1)
+            if inside.any():
+                values = stack.read()[(inside, *own)]
+                block[(*(stack.indices[inside] - first).T, *map(slice, values.shape[1:]))] = values
+        return block
+
+    def _basic(self, key: tuple[int | slice, ...]) -> np.ndarray:
+        spans = [range(size)[part] for size, part in zip(self.shape, key, strict=True)]
+        low = [span if isinstance(span, int) else span.start for span in spans]
+        high = [s + 1 if isinstance(s, int) else max(s.start, s.stop) for s in spans]
+        steps = (0 if isinstance(span, int) else slice(None, None, span.step) for span in spans)
+        return self.block(low, high)[(*steps, ...)]
+
+    def __getitem__(self, key: indexing.ExplicitIndexer) -> Any:
+        support = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, support, self._basic)
+
+
 class Group:
     """Arrays over `sizes`, then over `along` if it is given, then over a variable's own dimensions.
 
-    Along `along`, values may differ in length; the shorter are padded as missing.
+    Along `along`, values may differ in length; the shorter are padded as missing. With a `scratch`
+    file, the large arrays can be read only for as long as that is open.
     """
 
-    def __init__(self, sizes: Mapping[str, int], along: str | None = None) -> None:
-        self._sizes, self._along = dict(sizes), along
-        self._arrays: dict[str, np.ndarray] = {}
+    def __init__(
+        self, sizes: Mapping[str, int], along: str | None = None, scratch: IO[bytes] | None = None
+    ) -> None:
+        self._sizes, self._along, self._scratch = dict(sizes), along, scratch
+        self.blanks: dict[str, str] = {}  # text for where none was put, if not ""
+        self._waiting: dict[tuple[Any, ...], _Rows] = {}
+        self._waiting_bytes = 0
+        self._stacks: dict[str, list[_Stack]] = {}
+        self._indices: list[np.ndarray] = []
 
     def put(self, index: tuple[int, ...], values: Mapping[str, Any]) -> None:
-        for name, value in values.items():
-            value = np.asarray(value, object if isinstance(value, str) else None)
-            if name not in self._arrays:
-                shape = (*self._sizes.values(), *value.shape)
-                self._arrays[name] = np.full(shape, self._missing(name, value), value.dtype)
-            if self._along:
-                self._lengthen(name, len(value))
-                self._arrays[name][index][: len(value)] = value
-            else:
-                self._arrays[name][index] = value[()]
+        """Once for each index and name. The values must not be changed afterwards."""
+        row = tuple(values.values())
+        kind = tuple(values), tuple(map(len, row)) if self._along else ()
+        if (rows := self._waiting.get(kind)) is None:
+            size = sum(np.asarray(value).nbytes + _OBJECT_BYTES for value in row)
+            rows = self._waiting[kind] = _Rows(size)
+        rows.indices.append(index)
+        rows.values.append(row)
+        self._waiting_bytes += rows.row_bytes
+        if self._waiting_bytes > WAITING_BYTES:
+            self._stack(self._scratch)
 
-    def arrange(self, dimension: str, positions: Sequence[int]) -> None:
-        """Keep these positions of a dimension, in this order. Those past its end are new."""
-        axis, size = list(self._sizes).index(dimension), self._sizes[dimension]
-        for name, array in self._arrays.items():
-            blank = np.full_like(array.take([0], axis), self._missing(name, array))
-            extended = np.concatenate([array, blank], axis)
-            self._arrays[name] = extended.take(np.minimum(positions, size), axis)
-        self._sizes[dimension] = len(positions)
+    def _stack(self, scratch: IO[bytes] | None = None) -> None:
+        for (names, _), rows in self._waiting.items():
+            self._indices.append(indices := np.array(rows.indices, np.int32))
+            for name, column in zip(names, zip(*rows.values, strict=True), strict=True):
+                array = np.array(column, object if isinstance(column[0], str) else None)
+                stack = _Stack(indices, array.shape[1:], array.dtype, _kept(array, scratch))
+                self._stacks.setdefault(name, []).append(stack)
+        self._waiting, self._waiting_bytes = {}, 0
 
-    def _missing(self, name: str, like: np.ndarray) -> Any:
-        return (
-            -1
-            if name.startswith("flight_") and like.dtype.kind == "i"
-            else _MISSING[like.dtype.kind]
-        )
-
-    def _lengthen(self, name: str, length: int) -> None:
-        array, axis = self._arrays[name], len(self._sizes)
-        if length > array.shape[axis]:
-            padding = [(0, length - size if i == axis else 0) for i, size in enumerate(array.shape)]
-            self._arrays[name] = np.pad(array, padding, constant_values=self._missing(name, array))
+    def arrange(self, dimension: str, order: Sequence[int]) -> None:
+        """Give a dimension its final size, with the positions that were put in this order."""
+        self._stack()
+        axis, places = list(self._sizes).index(dimension), np.argsort(order)
+        for indices in self._indices:
+            indices[:, axis] = places[indices[:, axis]]
+        self._sizes[dimension] = len(order)
 
     def variables(self, hall: bool = True) -> dict[str, xr.Variable]:
-        dims = (*self._sizes, *([self._along] if self._along else []))
-        return {
-            name: _variable((*dims, *entry(name).dims), array, attributes(name))
-            for name, array in self._arrays.items()
-            if hall or not name.startswith("hall_")
-        }
+        self._stack()
+        dims, variables = (*self._sizes, *([self._along] if self._along else [])), {}
+        for name, stacks in self._stacks.items():
+            if hall or not name.startswith("hall_"):
+                array = _Array([*self._sizes.values()], stacks, name, self.blanks.get(name))
+                if self._scratch and math.prod(array.shape) * array.dtype.itemsize > LAZY_BYTES:
+                    data: Any = indexing.LazilyIndexedArray(array)
+                else:
+                    data = array.block([0] * array.ndim, array.shape)
+                variables[name] = _variable((*dims, *entry(name).dims), data, attributes(name))
+        return variables
+
+
+def _kept(array: np.ndarray, scratch: IO[bytes] | None) -> Callable[[], np.ndarray]:
+    """What gives the array back."""
+    if scratch is None:
+        return lambda: array
+    start, size = scratch.tell(), scratch.write(pickle.dumps(array, protocol=5))
+    scratch.flush()
+    return lambda: pickle.loads(os.pread(scratch.fileno(), size, start))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import shutil
+import tempfile
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 __all__ = ["assemble", "plot", "report", "simulate"]
 
 _TABLE_ROWS = 30
+_MOST_HELD_BYTES = 64e6
 
 
 def _begin(folder: Folder, step: str) -> Status:
@@ -61,32 +63,35 @@ def simulate(
 
 
 def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
-    """Turn the checkpoints into the store and the summary."""
+    """Turn the checkpoints into the store and the summary. Large results come back lazily."""
     from ssmc.report.answers import closing_lines
     from ssmc.results import store
     from ssmc.results.assemble import assemble
     from ssmc.sweep.journal import Journal
 
     _begin(folder, "assembling")
-    failed = read_json(stamps.failures)["failed"]
-    with Journal(folder.journal) as journal:
-        tree = assemble(study, journal.get, {tuple(f["index"]): f["reason"] for f in failed})
+    failed = {tuple(f["index"]): f["reason"] for f in read_json(stamps.failures)["failed"]}
     new_store, new_summary = folder.scratch / folder.store.name, folder.scratch / "summary.csv"
     shutil.rmtree(new_store, ignore_errors=True)
-    try:
-        store.write_store(tree, new_store)
-        store.write_summary(tree, new_summary)
-    except BaseException:
-        shutil.rmtree(new_store, ignore_errors=True)  # on a full disk, give the room back
-        raise
+    with tempfile.TemporaryFile(dir=folder.scratch) as scratch:
+        with Journal(folder.journal) as journal:
+            tree = assemble(study, journal.get, failed, scratch)
+        if is_held := tree.nbytes <= _MOST_HELD_BYTES:
+            tree.load()
+        try:
+            store.write_store(tree, new_store)
+            store.write_summary(tree, new_summary)
+        except BaseException:
+            shutil.rmtree(new_store, ignore_errors=True)  # on a full disk, give the room back
+            raise
+        headers, rows = store.summary_rows(tree, _TABLE_ROWS)
     folder.publish_store(new_store)
     folder.publish_file(new_summary, folder.summary)
-    headers, rows = store.summary_rows(tree, _TABLE_ROWS)
     warnings = json.loads(tree.attrs["warnings"])
     table = {"headers": headers, "rows": rows, "warnings": warnings}
     table |= {"answer": closing_lines(folder.store), "store": folder.store_checksum()}
     write_json(stamps.table, table)
-    return tree
+    return tree if is_held else store.open_store(folder.store)
 
 
 def plot(folder: Folder, stamps: Stamps, part: int) -> None:

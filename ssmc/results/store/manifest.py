@@ -9,10 +9,11 @@ from typing import Any
 
 from ssmc.inputs.errors import InputError
 
-__all__ = ["ATTRIBUTE", "add_manifest", "damaged", "listed_chunks", "lost_arrays"]
+__all__ = ["ATTRIBUTE", "add_manifest", "damaged", "listed_files", "lost_arrays", "part_checksums"]
 
 ATTRIBUTE = "checksums"
 METADATA = "zarr.json"
+MOST_PARTS, LEAST_PART_BYTES = 128, 4096  # of a shard, each with a checksum
 
 # Of a store without a manifest: the variables that a steady run never leaves at zero,
 _NOT_ZERO = re.compile(
@@ -51,19 +52,35 @@ def _layout(root: dict[str, Any]) -> int:
     return zlib.crc32(json.dumps(arrays, sort_keys=True).encode())
 
 
+def part_checksums(content: bytes, part_bytes: int) -> list[int]:
+    view = memoryview(content)
+    return [zlib.crc32(view[i : i + part_bytes]) for i in range(0, len(view), part_bytes)]
+
+
 def add_manifest(store: Path) -> None:
-    """List every chunk's size and CRC-32 with the root's metadata, which no copy can go without."""
+    """List every file's size and CRC-32 with the root's metadata, which no copy can go without.
+
+    A shard is read in part, so its entry goes on with a part's size and the CRC-32 of each.
+    """
     root, chunks = json.loads((store / METADATA).read_bytes()), {}
+    sharded = {
+        name
+        for name, node in _nodes(root).items()
+        if any(codec["name"] == "sharding_indexed" for codec in node.get("codecs", ()))
+    }
     for file in sorted(store.rglob("c*")):
         if file.is_file():
-            content = file.read_bytes()
-            chunks[file.relative_to(store).as_posix()] = len(content), zlib.crc32(content)
+            key, content = file.relative_to(store).as_posix(), file.read_bytes()
+            chunks[key] = [len(content), zlib.crc32(content)]
+            if key.rpartition("/")[0] in sharded:
+                part_bytes = max(len(content) // MOST_PARTS + 1, LEAST_PART_BYTES)
+                chunks[key] += [part_bytes, *part_checksums(content, part_bytes)]
     root["attributes"][ATTRIBUTE] = json.dumps({"layout": _layout(root), "chunks": chunks})
     (store / METADATA).write_text(json.dumps(root), encoding="utf-8")
 
 
-def listed_chunks(root: dict[str, Any]) -> dict[str, list[int]] | None:
-    """The size and CRC-32 of each chunk, if the store has a manifest of its own."""
+def listed_files(root: dict[str, Any]) -> dict[str, list[int]] | None:
+    """The entry of each chunk or shard, if the store has a manifest of its own."""
     manifest = json.loads(root.get("attributes", {}).get(ATTRIBUTE, "{}"))
     return manifest["chunks"] if manifest.get("layout") == _layout(root) else None
 

@@ -11,16 +11,25 @@ import resource
 import weakref
 import zlib
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
 from numcodecs import Zstd
-from zarr.core.buffer import Buffer, default_buffer_prototype
+from zarr.abc.store import ByteRequest, RangeByteRequest, SuffixByteRequest
+from zarr.core.buffer import Buffer, BufferPrototype, default_buffer_prototype
+from zarr.storage import MemoryStore
 
 from ssmc.inputs.errors import InputError
-from ssmc.results.store.manifest import METADATA, damaged, listed_chunks, lost_arrays
+from ssmc.results.store.manifest import (
+    METADATA,
+    damaged,
+    listed_files,
+    lost_arrays,
+    part_checksums,
+)
 
-__all__ = ["Snapshot"]
+__all__ = ["Snapshot", "SnapshotStore"]
 
 SMALL_STORE_BYTES = 16e6
 SMALL_FILE_BYTES = 16e3
@@ -74,14 +83,14 @@ class Snapshot(Mapping[str, Buffer]):
         content = self._read(METADATA) if METADATA in self._files else b""
         try:
             root = json.loads(content)
-            self._listed = listed_chunks(root)
+            self._listed = listed_files(root)
         except ValueError:
             raise damaged(self._path, f"{METADATA} is missing or incomplete") from None
         if self._listed is None:
             lost = lost_arrays(root, self._files)
         else:
             sizes = {key: size for key, (size, _) in self._files.items()}
-            lost = [key for key, (size, _) in self._listed.items() if sizes.get(key) != size]
+            lost = [key for key, (size, *_) in self._listed.items() if sizes.get(key) != size]
             # A copy made over an older store leaves chunks where this one has none.
             ours = (key for key in sizes if key in self._listed or key.endswith(METADATA))
             self._files = {key: self._files[key] for key in ours}
@@ -119,6 +128,21 @@ class Snapshot(Mapping[str, Buffer]):
         except (RuntimeError, ValueError):
             return False
 
+    def part(self, key: str, start: int, stop: int | None) -> bytes:
+        """A slice of a file. Of a shard, only the checked parts that hold it are read."""
+        if key in self._content:
+            return self._content[key][start:stop]
+        if self._listed and len(entry := self._listed.get(key, ())) > 2:
+            size, _, step, *checksums = entry
+            start, stop, _ = slice(start, stop).indices(size)
+            first, last = start // step, -(-stop // step)
+            with suppress(OSError):
+                file = self._open.get(key) or _OpenFile(self._path / key)
+                content = os.pread(file.descriptor, (last - first) * step, first * step)
+                if part_checksums(content, step) == checksums[first:last]:
+                    return content[start - first * step : stop - first * step]
+        return self._read(key)[start:stop]  # which also says what is wrong, if anything
+
     def __getitem__(self, key: str) -> Buffer:
         content = self._content[key] if key in self._content else self._read(key)
         return default_buffer_prototype().buffer.from_bytes(content)
@@ -141,3 +165,23 @@ class Snapshot(Mapping[str, Buffer]):
     def __getstate__(self) -> dict[str, Any]:
         """Another process opens the large files for itself."""
         return vars(self) | {"_open": {}}
+
+
+class SnapshotStore(MemoryStore):
+    """Zarr's view of a snapshot. Its base would read a whole shard for each chunk in it."""
+
+    async def get(
+        self,
+        key: str,
+        prototype: BufferPrototype | None = None,
+        byte_range: ByteRequest | None = None,
+    ) -> Buffer | None:
+        files: Any = self._store_dict
+        match byte_range:
+            case RangeByteRequest(start, stop) if key in files:
+                content = files.part(key, start, stop)
+            case SuffixByteRequest(length) if key in files:
+                content = files.part(key, -length, None)
+            case _:
+                return await super().get(key, prototype, byte_range)
+        return (prototype or default_buffer_prototype()).buffer.from_bytes(content)

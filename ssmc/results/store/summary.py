@@ -1,8 +1,9 @@
 """The results as a table with a row a point: for spreadsheets, and for the terminal."""
 
 import csv
-import io
 import re
+from functools import cache
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ USUAL = {
     "mean_energy": ("energy", "meV", 1e3),
     "diffusion_longitudinal": ("D∥", "cm²/s", 1e4),
 }
+_ROWS_AT_ONCE = 1000
 # How our own sentences are spelled in the file
 _ASCII = str.maketrans(
     {"Γ": "Gamma", "×": "x", "±": "+/-", "≥": ">=", "≤": "<=", "∥": "||", "√": "sqrt", "µ": "u"}
@@ -56,10 +58,13 @@ def _axis_column(tree: Any, name: str) -> np.ndarray:
     return np.ravel(spread)
 
 
-def _as_text(value: Any) -> Any:
+def _is_text(column: np.ndarray) -> bool:
+    return column.dtype.kind in "OUT"
+
+
+def _as_text(text: str) -> str:
     """A spreadsheet would run text that starts like a formula."""
-    is_formula = isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-    return f"'{value}" if is_formula else value
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
 def _spelled(sentence: str) -> str:
@@ -76,7 +81,7 @@ def write_summary(tree: xr.DataTree, path: Path) -> None:
         return f"{array.name}{label and ' ' + label}{f' ({units})' * (units != '1')}"
 
     for axis in _axes(tree):
-        columns[heading(tree[axis])] = _axis_column(tree, axis).tolist()
+        columns[heading(tree[axis])] = _axis_column(tree, axis)
     names = [*(name + suffix for name in MEASURED for suffix in ("", "_stderr")), *FACTS]
     arrays: list[Any] = [tree[name] for name in names if name in tree.data_vars]
     if "gamma" in tree.children:
@@ -84,18 +89,25 @@ def write_summary(tree: xr.DataTree, path: Path) -> None:
         arrays += [runs[n] for n in ("safe_gamma", "verdict", "unsafe_gamma") if n in runs]
     if "undefined" in tree.data_vars and (tree.dataset["undefined"] != "").any():
         arrays.append(tree["undefined"])
+    spelled = np.frompyfunc(cache(_spelled), 1, 1)
     for array in arrays:
         own = array.dims[len(_axes(tree)) :]
         labels = array[own[0]].values if own else [""]
         for label, column in zip(labels, array.values.reshape(points, -1).T, strict=True):
-            cells = [_spelled(c) if isinstance(c, str) else c for c in column.tolist()]
-            columns[heading(array, label)] = cells
-    table, rows = io.StringIO(), zip(*columns.values(), strict=True)
-    csv.writer(table).writerows([map(_as_text, row) for row in (columns, *rows)])
+            columns[heading(array, label)] = (
+                spelled(column.astype(object)) if _is_text(column) else column
+            )
+    texts = {name: column.astype(object) for name, column in columns.items() if _is_text(column)}
+    columns |= {name: np.frompyfunc(_as_text, 1, 1)(column) for name, column in texts.items()}
     # Excel needs a byte-order mark to read more than ASCII, but Python's `csv` would take the mark
     # for part of the first heading. So there is one only if the study's own names need it.
-    text = table.getvalue()
-    Path(path).write_bytes(text.encode("ascii" if text.isascii() else "utf-8-sig"))
+    is_ascii = all(map(str.isascii, chain(columns, *texts.values())))
+    with open(path, "w", encoding="ascii" if is_ascii else "utf-8-sig", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(map(_as_text, columns))
+        for start in range(0, points, _ROWS_AT_ONCE):
+            cells = (column[start : start + _ROWS_AT_ONCE].tolist() for column in columns.values())
+            table.writerows(zip(*cells, strict=True))
 
 
 def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[str]]]:

@@ -6,20 +6,21 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import xarray as xr
-from zarr.storage import LocalStore, MemoryStore
+import zarr
+from zarr.storage import LocalStore
 
 from ssmc.inputs.errors import InputError
+from ssmc.results import layout
 from ssmc.results.catalogue import FORMAT_VERSION
 from ssmc.results.groups import Group, coordinate
 from ssmc.results.run_results import flight_values
 from ssmc.results.store import manifest
-from ssmc.results.store.snapshot import Snapshot
+from ssmc.results.store.snapshot import Snapshot, SnapshotStore
 
 if TYPE_CHECKING:
     from ssmc.engines.interface import Flights
-
-CHUNK_BYTES = 64e6
 
 
 @contextmanager
@@ -30,28 +31,45 @@ def _quietly() -> Iterator[None]:
         yield
 
 
-def _encoding(variable: xr.Variable) -> dict[str, Any]:
-    """One chunk an array where that is not huge, and no folder for each dimension."""
-    chunks = [max(size, 1) for size in variable.shape]
-    excess = variable.nbytes / CHUNK_BYTES
-    for axis, size in enumerate(chunks):
-        if excess > 1:
-            chunks[axis] = max(int(size / excess), 1)
-            excess *= chunks[axis] / size
-    return {"chunks": tuple(chunks), "chunk_key_encoding": {"name": "default", "separator": "."}}
-
-
-def write_store(tree: xr.DataTree, path: Path) -> None:
-    """To a path that does not exist yet."""
-    encoding = {
+def _encodings(tree: xr.DataTree) -> dict[str, dict[Any, dict[str, Any]]]:
+    """By group and variable. A coordinate is read whole, and so stays one chunk."""
+    swept = set(tree["converged"].dims if "converged" in tree.data_vars else ())
+    return {
         node.path: {
-            name: _encoding(v) for name, v in node.to_dataset(inherit=False).variables.items()
+            name: layout.encoding(v.shape, v.dtype.itemsize, len(swept.intersection(v.dims)))
+            if name in node.data_vars
+            else layout.whole(v.shape)
+            for name, v in node.to_dataset(inherit=False).variables.items()
         }
         for node in tree.subtree
     }
+
+
+def _write_by_shards(tree: xr.DataTree, store: LocalStore, encodings: Any) -> None:
+    """xarray would load each array whole. It writes the first elements, and so the metadata."""
+    groups = {node.path: node.to_dataset(inherit=False) for node in tree.subtree}
+    corners = {path: group.head(1) for path, group in groups.items()}
+    xr.DataTree.from_dict(corners).to_zarr(
+        store, mode="w-", zarr_format=3, consolidated=False, encoding=encodings
+    )
+    for path, group in groups.items():
+        for name, variable in group.variables.items():
+            array = zarr.open_array(store, path=f"{path}/{name}", mode="r+")
+            array.resize(variable.shape)
+            for block in layout.blocks(array.shape, array.shards or array.chunks):
+                array[block] = np.asarray(variable[block].values, array.dtype)
+    zarr.consolidate_metadata(store)
+
+
+def write_store(tree: xr.DataTree, path: Path) -> None:
+    """To a path that does not exist yet. A lazy tree is never in memory as a whole."""
+    encodings = _encodings(tree)
     with _quietly():
         store = LocalStore(path)  # a plain path with `::` in it would be taken for a URL
-        tree.to_zarr(store, mode="w-", zarr_format=3, consolidated=True, encoding=encoding)
+        if any("shards" in one for group in encodings.values() for one in group.values()):
+            _write_by_shards(tree, store, encodings)
+        else:
+            tree.to_zarr(store, mode="w-", zarr_format=3, consolidated=True, encoding=encodings)
     manifest.add_manifest(Path(path))
 
 
@@ -61,7 +79,7 @@ def open_store(path: Path) -> xr.DataTree:
     if not any(path.glob("[!.]*")):
         raise InputError("there are no results here", "Run the study first.", file=str(path))
     files: Any = Snapshot(path)
-    store: Any = MemoryStore(files, read_only=True)
+    store: Any = SnapshotStore(files, read_only=True)
     with _quietly():
         tree = xr.open_datatree(store, engine="zarr")
     tree.attrs.pop(manifest.ATTRIBUTE, None)
