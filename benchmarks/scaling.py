@@ -3,6 +3,10 @@
 python benchmarks/scaling.py commands      # `ssmc --help`, one point, and the first compilation
 python benchmarks/scaling.py workers 1 2   # a two-minute sweep, for each number of workers
 python benchmarks/scaling.py points 1000   # time, memory and files of a sweep of cheap points
+python benchmarks/scaling.py large         # each step after the simulation, at 10⁴ and 10⁵ points
+
+`large` simulates 36 points. Every point of the grid replays the checkpoints of the nearest of them,
+with noise added to its estimates so that the store is as large as a real one. It needs Linux.
 """
 
 import argparse
@@ -19,6 +23,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import large_sweep
 import psutil
 
 from ssmc.batches.warm_up import warm_up
@@ -140,14 +145,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("what", choices=["commands", "workers", "points"])
+    parser.add_argument("what", choices=["commands", "workers", "points", "large"])
     parser.add_argument("numbers", type=int, nargs="*")
+    parser.add_argument("--material", default="gaas", help="for `large`")
     arguments = parser.parse_args()
     warm_up()
     if arguments.what == "commands":
         commands()
     elif arguments.what == "workers":
         workers(arguments.numbers or [1, 2])
+    elif arguments.what == "large":
+        large_sweep.measure(arguments.material, arguments.numbers or [10_000, 100_000])
     else:
         for count in arguments.numbers or [1000, 10000]:
             points(count)
