@@ -29,7 +29,7 @@ SEARCH = {
     "duration": "5 ps",
     "gamma": "auto",
     "gamma_tolerance": "30%",
-    "flights": 12,
+    "flights": 40,
 }
 FAILED = {(1, 0, 0): "no luck"}
 NAME = "energy_distribution"
