@@ -59,7 +59,9 @@ def test_a_streamed_store_and_table_equal_those_from_memory(streamed, tmp_path):
     stored = ssmc.open(folder).load()
     xr.testing.assert_identical(stored, held)
     plain = xr.open_datatree(folder / "results.zarr", engine="zarr")
-    xr.testing.assert_identical(plain["distribution"].to_dataset(), held["distribution"].dataset)
+    xr.testing.assert_identical(
+        plain["distribution"].to_dataset(), held["distribution"].to_dataset()
+    )
     write_summary(held, tmp_path / "summary.csv")
     assert (folder / "summary.csv").read_bytes() == (tmp_path / "summary.csv").read_bytes()
 
@@ -145,6 +147,15 @@ def test_one_curve_reads_a_small_part_of_one_file(tiled, fixed, monkeypatch):
     np.testing.assert_array_equal(ssmc.open(path)[NAME][fixed], expected[fixed])
     (shard,) = (path / NAME).glob("c.*")
     assert expected[fixed].nbytes / 2 < sum(read) < shard.stat().st_size / 4
+
+
+@pytest.mark.filterwarnings("ignore:Consolidated metadata")
+def test_xarray_can_save_a_part_of_a_sharded_store(tiled, tmp_path):
+    path, expected = tiled
+    ssmc.open(path).isel(field=slice(5), doping=31).to_zarr(tmp_path / "part.zarr")
+    np.testing.assert_array_equal(ssmc.open(tmp_path / "part.zarr")[NAME], expected[:5, 31])
+    ssmc.open(path).isel(field=slice(5)).to_zarr(tmp_path / "rows.zarr")
+    np.testing.assert_array_equal(ssmc.open(tmp_path / "rows.zarr")[NAME], expected[:5])
 
 
 @pytest.mark.parametrize("place", [0, 3_000_000, -10])  # the index of the chunks is at the end

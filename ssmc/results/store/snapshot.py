@@ -132,7 +132,7 @@ class Snapshot(Mapping[str, Buffer]):
         """A slice of a file. Of a shard, only the checked parts that hold it are read."""
         if key in self._content:
             return self._content[key][start:stop]
-        if self._listed and len(entry := self._listed.get(key, ())) > 2:
+        if self._listed and len(entry := self._listed.get(key, [])) > 2:
             size, _, step, *checksums = entry
             start, stop, _ = slice(start, stop).indices(size)
             first, last = start // step, -(-stop // step)

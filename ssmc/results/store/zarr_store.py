@@ -82,6 +82,9 @@ def open_store(path: Path) -> xr.DataTree:
     store: Any = SnapshotStore(files, read_only=True)
     with _quietly():
         tree = xr.open_datatree(store, engine="zarr")
+    for node in tree.subtree:
+        for variable in node.variables.values():
+            variable.encoding.pop("shards", None)  # with it, xarray cannot save a curve
     tree.attrs.pop(manifest.ATTRIBUTE, None)
     tree.encoding["source"] = str(path.absolute())
     version = tree.attrs.get("format_version")
