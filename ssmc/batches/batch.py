@@ -103,7 +103,7 @@ def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan) -> dict[str, Mom
     return {
         "transport": Moments.named(transport, coupled=True),
         **parity,
-        **_diffusion(out, plan),
+        **_diffusion(out.excess or out, plan),
         "trend": _trend(out, plan),
         "events": _with_total(out.events),
         "diagnostics": Moments.named(diagnostics),

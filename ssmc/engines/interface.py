@@ -19,6 +19,10 @@ HISTOGRAM_BINS = 14 << HISTOGRAM_BITS
 _OCTAVE, _STEP = np.divmod(np.arange(HISTOGRAM_BINS + 1), 1 << HISTOGRAM_BITS)
 HISTOGRAM_EDGES = HISTOGRAM_OFFSET * (2.0**_OCTAVE * (1 + _STEP / (1 << HISTOGRAM_BITS)) - 1)
 
+# Of degenerate carriers: their shares in the engine's own cells, by which final states are blocked.
+# An empty one stands for equilibrium.
+Filling = tuple[float, ...]
+
 
 class Schedule(NamedTuple):
     """The lengths of the windows of time that each trajectory passes through."""
@@ -49,7 +53,7 @@ class Tallies(NamedTuple):
     valley: NDArray[np.intp]
     # Over trajectories, for the kept time. Times in the last two have any one unit.
     self_scatterings: NDArray[np.int64]
-    events: NDArray[np.int64]  # (trajectory, mechanism)
+    events: NDArray[np.int64] | Array  # (trajectory, mechanism)
     occupancy: Array  # (trajectory, valley)
     histogram: Array  # (trajectory, band, bin)
     # Of them all.
@@ -58,6 +62,12 @@ class Tallies(NamedTuple):
     steps: int
     kept_steps: int
     cpu_kind: str  # the same kind gives the same bits
+    # Of degenerate carriers: the trajectories of a small excess, whose spreading is the diffusion.
+    excess: "Tallies | None" = None
+    # In a field, over trajectories: the filling that each points to, and what that filling would
+    # add to the drift's three components and to the mean energy. Distributions already have it.
+    filling: Array | None = None
+    shift: Array | None = None
 
 
 @dataclass(frozen=True)
@@ -109,7 +119,10 @@ class Engine(Protocol):
     valid_energies: Sequence[float]  # up to which each band's model holds
     finest_resolution: int
     is_elastic: bool
-    is_thermal: bool  # Boltzmann's distribution is stationary at zero field
+    is_thermal: bool  # the equilibrium distribution is stationary at zero field
+
+    def fermi_level(self) -> float | None:
+        """In equilibrium, from the band edge; if there are carriers with Fermi-Dirac statistics."""
 
     def starts_steady(self) -> bool: ...
 
@@ -122,9 +135,14 @@ class Engine(Protocol):
     def has_hall_factor(self) -> bool: ...
 
     def sampler(
-        self, policy: str, gamma: float | None, resolution: int | None, cheap: bool = False
+        self,
+        policy: str,
+        gamma: float | None,
+        resolution: int | None,
+        cheap: bool = False,
+        filling: Filling = (),
     ) -> Sampler:
-        """A `cheap` one has the same real events, with as few fictitious ones as it likes."""
+        """A `cheap` one has the same real events, but any fictitious ones, and no `excess`."""
 
     def depths_and_chances(self, flights: Flights) -> tuple[Array, Array]:
         """∫R dt of each flight, and each mechanism's chance of ending it, from the formulas."""

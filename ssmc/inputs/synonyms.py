@@ -9,7 +9,9 @@ SYNONYMS = {
     "magnetic_field": "b b_field magnetic_induction",
     "magnetic_field_direction": "b_direction b_field_direction",
     "doping": "n nd na ni concentration density impurity_density impurity_concentration "
-    "impurities donors donor_density acceptors carrier_density carrier_concentration",
+    "impurities donors donor_density acceptors",
+    "carrier_density": "carrier_concentration electron_density electron_concentration",
+    "statistics": "degenerate degeneracy pauli pauli_blocking",
     "temperature": "t temp lattice_temperature",
     "material": "semiconductor preset",
     "trajectories": "particles n_particles num_particles electrons carriers samples ensemble",

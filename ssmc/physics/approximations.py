@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from ssmc.physics.constants import BOLTZMANN, CHARGE, HBAR, VACUUM_PERMITTIVITY, Array
-from ssmc.physics.equilibrium import starting_energy
+from ssmc.physics.equilibrium import equilibrium_of, starting_energy
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.acoustic import ElasticAcoustic, Piezoelectric
 from ssmc.physics.mechanisms.base import Mechanism
@@ -28,9 +28,18 @@ Found = Iterator[tuple[str, str]]  # the approximation's name, and the warning
 class Carriers:
     """A Maxwellian in the lowest valleys, as hot as the field makes it. Energies are in eV."""
 
-    def __init__(self, material: Material, temperature: float, doping: float, field: float) -> None:
+    def __init__(
+        self,
+        material: Material,
+        temperature: float,
+        doping: float,
+        field: float,
+        carrier_density: float | None = None,
+    ) -> None:
         self.material, self.field = material, field
-        self.host = min(material.hosts(temperature, doping), key=lambda host: host.band.offset)
+        self.density = doping if carrier_density is None else carrier_density
+        hosts = material.hosts(temperature, doping, carrier_density)
+        self.host = min(hosts, key=lambda host: host.band.offset)
         self.band, self.lattice = self.host.band, starting_energy(temperature)
         self.mechanisms = {
             name: m for name, m in material.mechanisms.items() if m.acts_in(self.host.name)
@@ -48,7 +57,14 @@ class Carriers:
         balanced = np.flatnonzero(cooling * momentum >= heating)
         self._at = balanced[0] if len(balanced) else -1
         self.kt = float(self._trials[self._at])
-        self.momentum_rates = {name: float(pair[0][self._at]) for name, pair in rates.items()}
+        # The current flows at about 3kT, or at the Fermi level if that is higher.
+        self.effective_kt, moving = self.kt, self._at
+        if material.is_fermi_dirac and self.density:
+            level = equilibrium_of((*material.valleys.values(),), temperature, self.density)
+            if level.edge_level > 3 * self.kt:
+                self.effective_kt = level.edge_level / 3
+                moving = np.abs(self._trials - self.effective_kt).argmin()
+        self.momentum_rates = {name: float(pair[0][moving]) for name, pair in rates.items()}
         self.momentum_rate = sum(self.momentum_rates.values())
         self._cooling = {name: pair[1] for name, pair in rates.items()}
 
@@ -97,7 +113,7 @@ def _acoustic(carriers: Carriers) -> Found:
         return
     sound_energy = carriers.band.dos_mass * sound**2 / CHARGE
     # Against `acoustic-inelastic`, the mobility is off by about 2mu²/kT: (ħuq/2kT)² at q = 2k.
-    error = 2 * sound_energy * carriers.kt / carriers.lattice**2
+    error = 2 * sound_energy * carriers.effective_kt / carriers.lattice**2
     at = f"At {host.temperature:g} K"
     for name, mechanism in carriers.mechanisms.items():
         if isinstance(mechanism, ElasticAcoustic):
@@ -136,20 +152,34 @@ def _missing_piezoelectric(carriers: Carriers) -> Found:
         )
 
 
-def _impurities(carriers: Carriers) -> Found:
-    host, band = carriers.host, carriers.band
-    doping = f"{host.doping / 1e6:.3g} cm^-3"
-    states = carriers.material.effective_density_of_states(host.temperature)
-    if host.doping > DEGENERATE_SHARE * states:
+def _degeneracy(carriers: Carriers) -> Found:
+    host, material = carriers.host, carriers.material
+    states = material.effective_density_of_states(host.temperature)
+    if carriers.density <= DEGENERATE_SHARE * states:
+        return
+    density = f"{carriers.density / 1e6:.3g} cm^-3"
+    if not material.is_fermi_dirac:
+        key = "Doping" if carriers.density == host.doping else "A carrier density"
         yield (
             "degenerate",
-            f"Doping of {doping} is degenerate at {host.temperature:g} K, where the effective "
-            f"density of states is {states / 1e6:.3g} cm^-3. The model has no Pauli exclusion, "
-            "screens ions by Debye's law and polar phonons not at all, so results above "
-            f"{DEGENERATE_SHARE * states / 1e6:.2g} cm^-3 are only a guide.",
+            f"{key} of {density} is degenerate at {host.temperature:g} K, where the effective "
+            f"density of states is {states / 1e6:.3g} cm^-3. Boltzmann statistics have no Pauli "
+            "exclusion and screen ions by Debye's law, so results above "
+            f"{DEGENERATE_SHARE * states / 1e6:.2g} cm^-3 are only a guide. Give `statistics: "
+            "fermi-dirac`.",
         )
-        return
-    at = f"At {doping} and {host.temperature:g} K"
+    for name, mechanism in carriers.mechanisms.items():
+        if isinstance(mechanism, PolarOptical) and carriers.share(name) >= LEAST_SHARE:
+            yield (
+                "plasma",
+                f"At {density}, the carriers would screen the polar phonons of {name!r}, which "
+                "the model leaves unscreened. Take the mobility as a guide.",
+            )
+
+
+def _impurities(carriers: Carriers) -> Found:
+    host, band, kt = carriers.host, carriers.band, carriers.effective_kt
+    at = f"At {host.doping / 1e6:.3g} cm^-3 and {host.temperature:g} K"
     for name, mechanism in carriers.mechanisms.items():
         if not isinstance(mechanism, IonisedImpurity) or carriers.share(name) < LEAST_SHARE:
             continue
@@ -158,14 +188,14 @@ def _impurities(carriers: Carriers) -> Found:
         binding = band.dos_mass * coulomb**2 / (2 * HBAR**2 * CHARGE)
         if isinstance(mechanism, ConwellWeisskopf):
             between = coulomb * (4 * np.pi * host.doping / 3) ** (1 / 3) / CHARGE
-            if between > 3 * carriers.kt:
+            if between > 3 * kt:
                 yield (
                     "cut-off",
                     f"{at}, the Conwell-Weisskopf cut-off of {name!r} fails: the potential "
                     f"between ions, {between * 1e3:.2g} meV, exceeds the carriers' energy. "
                     "Lower the doping, or take the mobility as a guide.",
                 )
-        elif binding > 3 * carriers.kt:  # 3kT is the energy that carries the current here
+        elif binding > 3 * kt:  # 3kT is the energy that carries the current here
             yield (
                 "Born",
                 f"{at}, the Born approximation of {name!r} fails: an ion binds a carrier by "
@@ -173,18 +203,19 @@ def _impurities(carriers: Carriers) -> Found:
                 f"counts the ionised ones. Stay above {binding * CHARGE / 3 / BOLTZMANN:.0f} K, "
                 "or take the mobility as a guide.",
             )
-        elif (screening := screening_energy(host)) > carriers.kt:
+        elif (screening := screening_energy(host)) > kt:
+            law = "Thomas-Fermi" if carriers.material.is_fermi_dirac else "Debye"
             yield (
                 "Debye",
-                f"{at}, the Debye screening and Born approximation of {name!r} fail: the "
+                f"{at}, the {law} screening and Born approximation of {name!r} fail: the "
                 "screening length is below 1/k of a thermal carrier. Stay below "
-                f"{host.doping * carriers.kt / screening / 1e6:.2g} cm^-3, or take the mobility "
-                "as a guide.",
+                f"{host.screening_density * carriers.kt / screening / 1e6:.2g} cm^-3, or take the "
+                "mobility as a guide.",
             )
 
 
 def _broadening(carriers: Carriers) -> Found:
-    if HBAR * carriers.momentum_rate / CHARGE > 3 * carriers.kt:  # kℓ < 1 at the mean energy
+    if HBAR * carriers.momentum_rate / CHARGE > 3 * carriers.effective_kt:  # kℓ < 1
         yield (
             "broadening",
             f"At {carriers.host.temperature:g} K, the mean free path is below 1/k: momentum "
@@ -218,13 +249,16 @@ def strained(
     doping: float,
     field: float,
     magnetic_fields: Sequence[Vector],
+    carrier_density: float | None = None,
 ) -> dict[str, str]:
     """Warnings, by the approximation that fails."""
-    carriers = Carriers(material, temperature, doping, field)
+    carriers = Carriers(material, temperature, doping, field, carrier_density)
+    degeneracy = dict(_degeneracy(carriers))
     found = [
         *_acoustic(carriers),
         *_missing_piezoelectric(carriers),
-        *_impurities(carriers),
+        *degeneracy.items(),
+        *(() if "degenerate" in degeneracy else _impurities(carriers)),
         *_landau_levels(carriers, magnetic_fields),
     ]
     if all(mechanism.thermal for mechanism in carriers.mechanisms.values()):

@@ -1,6 +1,9 @@
 """Carriers at rest with the lattice: the distribution that trajectories start from."""
 
+import copy
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,17 +19,19 @@ def starting_energy(temperature: float) -> float:
     return max(thermal_energy(temperature), COLDEST)
 
 
+def fermi_dirac(height: Array) -> Array:
+    """The occupancy at so many kT above the Fermi level."""
+    return np.asarray(1 / (1 + np.exp(np.minimum(height, 600))))
+
+
 class Equilibrium:
-    """Fermi-Dirac times the density of states, for as many carriers as dopants.
+    """Fermi-Dirac times the density of states. At zero density it is Boltzmann's distribution."""
 
-    Without doping it is Boltzmann's distribution.
-    """
-
-    def __init__(self, bands: Sequence[Band], temperature: float, doping: float) -> None:
+    def __init__(self, bands: Sequence[Band], temperature: float, density: float) -> None:
         kt = starting_energy(temperature)
         lowest = min(band.offset for band in bands)
         offsets = np.array([[band.offset - lowest] for band in bands])
-        top = 40 * kt + _fermi_energy_bound(bands, doping)
+        top = 40 * kt + _fermi_energy_bound(bands, density)
         # Even steps in √ε, in which the density of states is smooth.
         self._roots = np.linspace(0, np.sqrt(top), 4097)
         middle = (self._roots[1:] + self._roots[:-1]) / 2
@@ -37,16 +42,30 @@ class Equilibrium:
         carriers = states * np.exp(-height)
         self.effective_states = float(carriers.sum())
         self.fermi_level = -np.inf
-        if doping:
-            low = np.log(doping / self.effective_states)  # Boltzmann's value is a lower bound
+        if density:
+            low = np.log(density / self.effective_states)  # Boltzmann's value is a lower bound
             high = max(low, 0) + top / kt
             for _ in range(40):
                 level = (low + high) / 2
                 carriers = states / (1 + np.exp(np.minimum(height - level, 600)))
-                low, high = (level, high) if carriers.sum() < doping else (low, level)
+                low, high = (level, high) if carriers.sum() < density else (low, level)
             self.fermi_level = lowest + level * kt
+        self.edge_level = float(self.fermi_level - lowest)  # from the band edge
+        self.peak_occupancy = float(fermi_dirac(np.array(-self.edge_level / kt)))
+        self._vacancy = fermi_dirac(self.edge_level / kt - height)
+        self._distribute(carriers)
+        # ⟨1 − f⟩ = (kT/n) dn/dE_F: the share of the carriers that answer a weak force.
+        self.free_share = float((self.probability * self._vacancy).sum())
+
+    def _distribute(self, carriers: Array) -> None:
         self.probability: Array = carriers / carriers.sum()  # over (band, energy)
         self._cumulative = np.concatenate([[0], np.cumsum(self.probability)])
+
+    def of_excess(self) -> Self:
+        """The distribution of a few more carriers: f (1 − f) times the density of states."""
+        excess = copy.copy(self)
+        excess._distribute(self.probability * self._vacancy)
+        return excess
 
     def sample(self, uniform: Array) -> tuple[NDArray[np.intp], Array]:
         """The band and kinetic energy at each quantile."""
@@ -55,12 +74,15 @@ class Equilibrium:
         return band.astype(np.intp), (cell * self._roots[1]) ** 2
 
 
-def _fermi_energy_bound(bands: Sequence[Band], doping: float) -> float:
+def _fermi_energy_bound(bands: Sequence[Band], density: float) -> float:
     """The Fermi energy at 0 K if the lowest band were parabolic and the only one."""
     band = min(bands, key=lambda band: band.offset)
-    wavenumber = (3 * np.pi**2 * doping / band.degeneracy) ** (1 / 3)
+    wavenumber = (3 * np.pi**2 * density / band.degeneracy) ** (1 / 3)
     one = np.ones(1)
     return float((wavenumber / band.wavenumber(band.energy(one))[0]) ** 2)
+
+
+equilibrium_of = lru_cache(maxsize=32)(Equilibrium)
 
 
 def effective_density_of_states(bands: Sequence[Band], temperature: float) -> float:

@@ -4,7 +4,7 @@ import hashlib
 import json
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -13,7 +13,7 @@ from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
 from ssmc.physics.comparison import Comparison, CurveName
-from ssmc.physics.equilibrium import effective_density_of_states
+from ssmc.physics.equilibrium import effective_density_of_states, equilibrium_of
 from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.base import Host
@@ -23,6 +23,7 @@ from ssmc.physics.mechanisms.impurity import IonisedImpurity
 from ssmc.physics.table_checks import table_warnings
 
 Number = Annotated[float, Quantity("")]
+Statistics = Literal["boltzmann", "fermi-dirac"]
 
 # Keys that bear on no simulation.
 FOR_THE_RECORD = {
@@ -52,6 +53,7 @@ class Material(Model):
     max_energy: Annotated[float, Quantity("eV"), Field(le=1e4)] = Field(
         20.0, description="Rates are tabulated up to here; carriers beyond it have run away"
     )
+    statistics: Statistics = Field("boltzmann", description="Unless a study gives its own")
     valleys: dict[str, Band] = Field(min_length=1)
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
     comparison: Comparison | None = Field(None, description="With measurements")
@@ -81,9 +83,21 @@ class Material(Model):
     def constants(self) -> dict[str, float]:
         return {key: value for key, value in self if isinstance(value, float)}
 
-    def hosts(self, temperature: float, doping: float) -> list[Host]:
+    @property
+    def is_fermi_dirac(self) -> bool:
+        return self.statistics == "fermi-dirac"
+
+    def hosts(
+        self, temperature: float, doping: float, carrier_density: float | None = None
+    ) -> list[Host]:
+        screening = doping if carrier_density is None else carrier_density
+        if screening and self.is_fermi_dirac:
+            screening *= equilibrium_of(
+                (*self.valleys.values(),), temperature, screening
+            ).free_share
         return [
-            Host(name, self.valleys, self.constants, temperature, doping) for name in self.valleys
+            Host(name, self.valleys, self.constants, temperature, doping, screening)
+            for name in self.valleys
         ]
 
     @property

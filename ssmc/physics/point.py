@@ -21,16 +21,21 @@ class Point:
     temperature: float = 300.0
     field_direction: Vector = (1.0, 0.0, 0.0)
     magnetic_field: Vector = (0.0, 0.0, 0.0)
+    carrier_density: float | None = None  # if it is not the doping
 
     def identity(self) -> str:
         """The physical values, as text that seeds and checkpoint keys are hashed from."""
         values = (self.field, self.doping, self.temperature)
         numbers = (*values, *self.field_direction, *self.magnetic_field)
+        if self.carrier_density not in (None, self.doping):
+            numbers += (self.carrier_density,)
         return " ".join([self.material.fingerprint, *(f"{x + 0.0:.10e}" for x in numbers)])
 
     def describe(self) -> str:
         parts = [f"{self.field / 100:g} V/cm", f"{self.doping / 1e6:g} cm^-3"]
         parts.append(f"{self.temperature:g} K")
+        if self.carrier_density is not None:
+            parts.append(f"{self.carrier_density / 1e6:g} cm^-3 of carriers")
         if self.field_direction != (1.0, 0.0, 0.0):
             scale = max(map(abs, self.field_direction))
             parts.append(

@@ -1,14 +1,17 @@
-"""Every channel of a material at one temperature and doping."""
+"""Every channel of a material at one temperature, doping and carrier density."""
 
 from functools import cached_property
 
 import numpy as np
 
 from ssmc.physics.constants import Array
-from ssmc.physics.equilibrium import Equilibrium
+from ssmc.physics.equilibrium import Equilibrium, equilibrium_of
 from ssmc.physics.laws import AcousticPhonon, Recoil
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.base import Channel
+
+# Below this occupancy nothing is blocked. Blocking would change no rate by more than that share.
+NEGLIGIBLE_OCCUPANCY = 5e-4
 
 
 class Scattering:
@@ -17,9 +20,16 @@ class Scattering:
     A valley, here and in the kernel, is one orientation of one band.
     """
 
-    def __init__(self, material: Material, temperature: float, doping: float) -> None:
+    def __init__(
+        self,
+        material: Material,
+        temperature: float,
+        doping: float,
+        carrier_density: float | None = None,
+    ) -> None:
         self.material, self.temperature, self.doping = material, temperature, doping
-        self.hosts = material.hosts(temperature, doping)
+        self.carrier_density = doping if carrier_density is None else carrier_density
+        self.hosts = material.hosts(temperature, doping, carrier_density)
         self.bands = [host.band for host in self.hosts]
         self.channels: list[dict[int, Channel]] = [{} for _ in self.hosts]
         index: dict[str, int] = {}
@@ -69,7 +79,13 @@ class Scattering:
 
     @cached_property
     def equilibrium(self) -> Equilibrium:
-        return Equilibrium(self.bands, self.temperature, self.doping)
+        return equilibrium_of(tuple(self.bands), self.temperature, self.carrier_density)
+
+    @property
+    def is_degenerate(self) -> bool:
+        """Whether Pauli's principle is heeded, and matters."""
+        heeded = self.material.is_fermi_dirac and self.carrier_density > 0
+        return heeded and self.equilibrium.peak_occupancy > NEGLIGIBLE_OCCUPANCY
 
     @cached_property
     def thermal_rate(self) -> float:

@@ -44,6 +44,7 @@ def printed_unit(unit: str) -> str:
 USUAL = {
     "field": Usual("Field", "V/cm", 1e-2),
     "doping": Usual("Doping", "cm⁻³", 1e-6),
+    "carrier_density": Usual("Carrier density", "cm⁻³", 1e-6),
     "temperature": Usual("Temperature", "K"),
     "magnetic_field": Usual("Magnetic field", "T"),
     "field_direction": Usual("Field direction"),

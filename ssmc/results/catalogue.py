@@ -30,6 +30,7 @@ _ENTRIES: dict[str, tuple] = {  # type: ignore[type-arg]
         ("component", "field_component"),
     ),
     "mean_energy": ("eV", "mean kinetic energy"),
+    "fermi_level": ("eV", "Fermi level in equilibrium, from the band edge into the band"),
     "diffusion_longitudinal": ("m^2/s", "diffusion coefficient along the field"),
     "diffusion_transverse": ("m^2/s", "diffusion coefficient across the field"),
     "scattering_rate": ("1/s", "mean rate of real scattering"),

@@ -127,6 +127,8 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "peak_rate": sums.peak_rate,
         "table_misfit": plan.misfit,
     }
+    if (level := engine.fermi_level()) is not None:
+        values["fermi_level"] = level
     if run.settings.gamma_runs:
         mobility = found["mobility"]
         values["variance_cost"] = (

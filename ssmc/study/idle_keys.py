@@ -11,17 +11,20 @@ from ssmc.physics.scattering import Scattering
 from ssmc.physics.valleys import are_equivalent, probed_rate
 from ssmc.study.variation import Variation
 
-__all__ = ["idle_conditions", "idle_parameters"]
+__all__ = ["idle_conditions", "idle_densities", "idle_parameters"]
 
 _CURE = "Check that a mechanism which reads it is on, and that impurities have a `doping`."
 
 
-def _physics(material: Material, temperature: float, doping: float) -> list[Any]:
+def _physics(
+    material: Material, temperature: float, doping: float, density: float | None = None
+) -> list[Any]:
     """All that the motion of a carrier depends on, but for its start."""
-    scattering = Scattering(material, temperature, doping)
+    scattering = Scattering(material, temperature, doping, density)
     lowest = min(band.offset for band in scattering.bands)
     valleys = sum(band.degeneracy for band in scattering.bands)
     found: list[Any] = [material.top_energy(), np.array(scattering.inverse_masses).tolist()]
+    found.append(scattering.is_degenerate and scattering.equilibrium.edge_level)
     for band, channels in zip(scattering.bands, scattering.channels, strict=True):
         found += [band.nonparabolicity, round(band.offset - lowest, 12), band.degeneracy / valleys]
         for c in channels.values():
@@ -31,13 +34,16 @@ def _physics(material: Material, temperature: float, doping: float) -> list[Any]
     return found
 
 
-def idle_parameters(variation: Variation, temperature: float, doping: float) -> list[str]:
+def idle_parameters(
+    variation: Variation, temperature: float, doping: float, density: float | None = None
+) -> list[str]:
     """A sweep is idle if its first, middle and last values are alike at both ends of the others."""
 
     def alike(materials: Sequence[Material]) -> bool:
-        if doping and len({m.effective_density_of_states(temperature) for m in materials}) > 1:
+        kinds = ((m.effective_density_of_states(temperature), m.statistics) for m in materials)
+        if (doping or density) and len(set(kinds)) > 1:
             return False
-        first, *others = (_physics(material, temperature, doping) for material in materials)
+        first, *others = (_physics(m, temperature, doping, density) for m in materials)
         return all(other == first for other in others)
 
     warnings = []
@@ -60,6 +66,29 @@ def idle_parameters(variation: Variation, temperature: float, doping: float) -> 
     return warnings
 
 
+def idle_densities(
+    materials: Sequence[Material],
+    temperature: float,
+    doping: float,
+    densities: Sequence[float | None],
+    transient: bool,
+) -> list[str]:
+    """Under Boltzmann statistics, the carrier density sets the screening and the start only."""
+    if densities[-1] is None or transient:
+        return []
+    other = densities[0] if len(densities) > 1 else densities[-1] + 1e22
+    for material in materials:
+        if material.is_fermi_dirac or Scattering(material, temperature, doping).is_elastic:
+            return []
+        one, another = (_physics(material, temperature, doping, n) for n in (other, densities[-1]))
+        if one != another:
+            return []
+    return [
+        "`carrier_density` has no effect: under Boltzmann statistics it sets the screening, on "
+        "which no rate depends in this study. Give `statistics: fermi-dirac`, or a `doping`."
+    ]
+
+
 def idle_conditions(
     materials: Sequence[Material],
     fields: Sequence[float],
@@ -73,9 +102,10 @@ def idle_conditions(
     warnings = []
     doping, coldest, hottest = max(dopings), min(temperatures), max(temperatures)
     if doping and not all(material.has_impurities for material in materials):
+        sets = "Fermi level" if materials[0].is_fermi_dirac else "initial state"
         warnings.append(
             "The material has no impurity mechanism, so doping scatters nothing: it sets the "
-            "initial state and screening only."
+            f"{sets} and screening only."
         )
     # A transient shows the start, and carriers that scatter elastically never forget it.
     if (

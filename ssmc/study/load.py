@@ -11,6 +11,7 @@ from ssmc.inputs.errors import InputError, shown, under
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
 from ssmc.physics.point import Vector
+from ssmc.study.degeneracy import refuse_unsolvable, with_statistics
 from ssmc.study.effort import read_settings
 from ssmc.study.materials import read_material
 from ssmc.study.measured_grid import Grid
@@ -72,7 +73,7 @@ def _build(document: Document) -> Study:
     spec = validate(StudySpec, document.data)
     settings, warnings = read_settings(spec)
     draft = read_material(spec.material, document, ("material",))
-    variation = vary(draft, spec.disable, spec.changes or {})
+    variation = vary(with_statistics(draft, spec), spec.disable, spec.changes or {})
     densities = {material.gas_density for material in variation.materials}
     gas_density = densities.pop() if len(densities) == 1 else None
 
@@ -97,6 +98,14 @@ def _build(document: Document) -> Study:
                 getattr(spec, name), scale.parse, scale.quantity.write
             )
         axes.append(Axis(name, values[name], scale.quantity.unit, long_name))
+    if spec.carrier_density is not None:
+        name, scale = "carrier_density", Scale(Quantity("m^-3", "non-negative"), 1e30)
+        with under(name):
+            values[name], written[name] = read_values(
+                spec.carrier_density, scale.parse, scale.quantity.write
+            )
+        if len(values[name]) > 1:
+            axes.append(Axis(name, values[name], scale.quantity.unit, "carrier density"))
     with under("field_direction"):
         directions = read_directions(spec.field_direction)
     magnetic = read_magnetic_fields(spec.magnetic_field, spec.magnetic_field_direction, gas_density)
@@ -105,6 +114,7 @@ def _build(document: Document) -> Study:
     if 0 in values["temperature"] and any(m.needs_temperature for m in variation.materials):
         problem = "the rates of this material are undefined at 0 K"
         raise InputError(problem, "Give a temperature above 0 K.", key="temperature")
+    refuse_unsolvable(variation.materials, values, settings)
 
     warnings += [*document.warnings, *draft.warnings, *magnetic.warnings]
     warnings += _check_targets(settings, values["field"], magnetic.values)
@@ -128,6 +138,7 @@ def _build(document: Document) -> Study:
         _magnetic_fields=magnetic.values,
         _materials=variation.materials,
         _written_axes=written,
+        _carrier_densities=values.get("carrier_density", ()),
     )
 
 

@@ -43,6 +43,7 @@ def _free_forms() -> dict[str, _Schema]:
         ),
         "disable": _any_of(text, {"type": "array", "items": text}),
         **dict.fromkeys(("field", "doping", "temperature"), _one_or_more(values)),
+        "carrier_density": _one_or_more(values),
         "measured": _one_or_more(_any_of(text, {"type": "object"})),
         "gamma": _any_of({"const": "auto"}, _one_or_more(values)),
         "field_direction": _one_or_more(direction),

@@ -27,12 +27,14 @@ _PART = 1024
 class Points:
     """Some of a study's points, in a form that is cheap to make and to send."""
 
-    conditions: Array  # rows of field, doping, temperature, direction and magnetic field
+    # Rows of field, doping, temperature, any carrier density, direction and magnetic field.
+    conditions: Array
     materials: list[Material]
 
     def __iter__(self) -> Iterator[Point]:
         for row, material in zip(self.conditions.tolist(), self.materials, strict=True):
-            yield Point(material, row[0], row[1], row[2], tuple(row[3:6]), tuple(row[6:]))
+            vectors = tuple(row[-6:-3]), tuple(row[-3:])
+            yield Point(material, row[0], row[1], row[2], *vectors, *row[3:-6])
 
 
 @dataclass(frozen=True)
@@ -48,6 +50,7 @@ class Study:
     _magnetic_fields: tuple[Vector, ...] = field(repr=False)
     _materials: tuple[Material, ...] = field(repr=False)
     _written_axes: dict[str, Any] = field(repr=False, compare=False)
+    _carrier_densities: tuple[float, ...] = field(default=(), repr=False)
 
     @property
     def material(self) -> Material:
@@ -76,8 +79,9 @@ class Study:
 
     @cached_property
     def _conditions(self) -> list[Array]:
-        vectors = (self._directions, self._magnetic_fields)
-        return [np.array(values) for values in (*(a.values for a in self.axes[:3]), *vectors)]
+        more = (self._carrier_densities, self._directions, self._magnetic_fields)
+        every = (*(axis.values for axis in self.axes[:3]), *more)
+        return [np.array(values) for values in every if values]
 
     def part(self, numbers: range) -> "Points":
         """The points with these numbers, in C order."""

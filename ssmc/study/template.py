@@ -31,6 +31,10 @@ seed: 1
 # disable: [impurity]
 # set: {mechanisms.acoustic.deformation_potential: [8 eV, 9 eV]}
 
+## Pauli blocking and degenerate screening, for as many carriers as dopants unless you say.
+# statistics: fermi-dirac
+# carrier_density: 1e18 cm^-3
+
 ## A magnetic field gives the Hall mobility, and a transient the response to a field step.
 # magnetic_field: [0 T, 0 T, 1 T]
 # transient: {duration: 5 ps, points: 100}

@@ -12,7 +12,7 @@ from ssmc.physics.material import Material
 from ssmc.physics.point import Vector
 from ssmc.physics.scattering import Scattering
 from ssmc.physics.valleys import closed_groups, heats_unevenly
-from ssmc.study.idle_keys import idle_conditions, idle_parameters
+from ssmc.study.idle_keys import idle_conditions, idle_densities, idle_parameters
 from ssmc.study.variation import Variation
 
 __all__ = ["validity_warnings"]
@@ -64,12 +64,13 @@ def validity_warnings(
     *,
     transient: bool,
 ) -> list[str]:
-    """`conditions` holds the values of field, doping and temperature.
+    """`conditions` holds the values of field, doping, temperature and any carrier density.
 
     Long sweeps are sampled, so that reading a study stays quick. Each concern is named once, for
     the coldest point that raises it.
     """
     fields, dopings = sorted(conditions["field"]), sorted(conditions["doping"])
+    densities: list[float | None] = [*sorted(conditions.get("carrier_density", ()))] or [None]
     temperatures = _spread(sorted(conditions["temperature"]), 5)
     materials = _spread(variation.materials, 5)
     # Carriers are coldest at zero field, but only a field shows how they lose energy.
@@ -80,15 +81,19 @@ def validity_warnings(
         found += [implausible(material), double_counting(material)]
     for material in materials:
         try:
-            scattering = Scattering(material, temperatures[-1], dopings[-1])
+            scattering = Scattering(material, temperatures[-1], dopings[-1], densities[-1])
         except ValueError as error:
             raise InputError(str(error), key="material") from None
         uneven = any(fields) and heats_unevenly(scattering, directions, magnetic_fields)
         found.append(_unjoined(scattering, uneven=uneven))
-    for temperature, doping, field, material in itertools.product(
-        _spread(temperatures, 2), _spread(dopings, 3)[::-1], weakest, materials
+    for temperature, doping, density, field, material in itertools.product(
+        _spread(temperatures, 2),
+        _spread(dopings, 3)[::-1],
+        _spread(densities, 2)[::-1],
+        weakest,
+        materials,
     ):
-        found.append(strained(material, temperature, doping, field, magnetic_fields))
+        found.append(strained(material, temperature, doping, field, magnetic_fields, density))
     first: dict[str, str] = {}
     for concern, warning in itertools.chain.from_iterable(map(dict.items, found)):
         first.setdefault(concern, warning)
@@ -98,7 +103,8 @@ def validity_warnings(
     warnings += idle_conditions(
         materials, fields, dopings, temperatures, directions, magnetic=magnetic, transient=transient
     )
-    warnings += idle_parameters(variation, temperatures[-1], dopings[-1])
+    warnings += idle_densities(materials, temperatures[0], dopings[-1], densities, transient)
+    warnings += idle_parameters(variation, temperatures[-1], dopings[-1], densities[-1])
     for material, temperature in itertools.product(materials, temperatures):
         warnings += material.warnings(temperature)
     return list(dict.fromkeys(warnings))

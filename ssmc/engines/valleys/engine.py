@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.interface import HISTOGRAM_EDGES, Flights, Sampler
+from ssmc.engines.interface import HISTOGRAM_EDGES, Filling, Flights, Sampler
 from ssmc.engines.valleys import paths, symmetry
 from ssmc.engines.valleys.tables.rates import FINEST_BITS, rates_at, scattering_at
 from ssmc.physics.constants import Array, thermal_energy
@@ -20,7 +20,7 @@ class ValleyEngine:
     def __init__(self, point: Point) -> None:
         material = point.material
         self._point = point
-        self._scattering = scattering = scattering_at(material, point.temperature, point.doping)
+        self._scattering = scattering = scattering_at(point)
         self._samplers: dict[object, Sampler] = {}
         self.mechanisms: Sequence[str] = scattering.names
         self.valleys: Sequence[str] = scattering.valley_names
@@ -31,12 +31,18 @@ class ValleyEngine:
         ]
         self.is_elastic, self.is_thermal = scattering.is_elastic, scattering.is_thermal
 
+    def fermi_level(self) -> float | None:
+        scattering = self._scattering
+        has_one = scattering.material.is_fermi_dirac and scattering.carrier_density
+        return scattering.equilibrium.edge_level if has_one else None
+
     def starts_steady(self) -> bool:
         if self._point.field or not self.is_thermal:
             return False
-        edge = min(band.offset for band in self._scattering.bands)
-        level = self._scattering.equilibrium.fermi_level - edge
-        return self.is_elastic or level < DEGENERATE * thermal_energy(self._point.temperature)
+        if self.is_elastic or self._point.material.is_fermi_dirac:
+            return True
+        level = self._scattering.equilibrium.edge_level
+        return level < DEGENERATE * thermal_energy(self._point.temperature)
 
     def families(self) -> NDArray[np.intp]:
         scattering, family = self._scattering, np.arange(len(self.valleys))
@@ -53,13 +59,22 @@ class ValleyEngine:
         return symmetry.has_hall_factor(self._point, self._scattering)
 
     def sampler(
-        self, policy: str, gamma: float | None, resolution: int | None, cheap: bool = False
+        self,
+        policy: str,
+        gamma: float | None,
+        resolution: int | None,
+        cheap: bool = False,
+        filling: Filling = (),
     ) -> Sampler:
         from ssmc.engines.valleys.sampler import ValleySampler  # numba is slow to import
         from ssmc.engines.valleys.tables.build import bits_for, build_model
 
         point = self._point
         bits = rates_at(point, resolution or bits_for(point)).grid.bits
+        if self._scattering.is_degenerate:
+            from ssmc.engines.valleys.pauli.sampler import DegenerateSampler
+
+            return DegenerateSampler(point, bits, filling, cheap)
         key = policy, gamma, bits, cheap and bool(gamma)
         if key not in self._samplers:
             self._samplers[key] = ValleySampler(point, build_model(point, *key))

@@ -23,6 +23,7 @@ class Host:
     constants: Mapping[str, float]  # the material's scalars, such as "density"
     temperature: float
     doping: float
+    screening_density: float  # kT dn/dE_F: the carrier density, under Boltzmann statistics
 
     @property
     def band(self) -> Band:

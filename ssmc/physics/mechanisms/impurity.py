@@ -13,9 +13,11 @@ from ssmc.physics.mechanisms.base import Channel, Host, Mechanism
 
 
 def screening_energy(host: Host) -> float:
-    """ħ²β²/2m in eV, for Debye screening by as many carriers as there are dopants."""
+    """ħ²β²/2m in eV, with β² = (e²/κ) dn/dE_F: Debye's screening, or Thomas and Fermi's."""
     permittivity = VACUUM_PERMITTIVITY * host.constants["permittivity"]
-    beta_squared = host.doping * CHARGE**2 / (permittivity * BOLTZMANN * host.temperature)
+    beta_squared = (
+        host.screening_density * CHARGE**2 / (permittivity * BOLTZMANN * host.temperature)
+    )
     return HBAR**2 * beta_squared / (2 * host.band.dos_mass * CHARGE)
 
 

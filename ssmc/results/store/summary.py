@@ -32,6 +32,7 @@ FACTS = (
 USUAL = {
     "field": ("field", "V/cm", 1e-2),
     "doping": ("doping", "cm⁻³", 1e-6),
+    "carrier_density": ("carriers", "cm⁻³", 1e-6),
     "temperature": ("T", "K", 1),
     "magnetic_field": ("B", "T", 1),
     "drift_velocity": ("drift", "cm/s", 1e2),

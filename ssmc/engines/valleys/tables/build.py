@@ -163,7 +163,17 @@ def build_model(
     local_bounds: bool = False,
 ) -> Model:
     """With `local_bounds`, the scattering that a constant Γ lets through is sampled cheaply."""
-    rates = rates_at(point, least_bits)
+    return model_of(rates_at(point, least_bits), point, policy, gamma, local_bounds)
+
+
+def relaxation_rates(rates: Rates) -> Array:
+    """1/τ per tick, over (band, node)."""
+    return _collisions(rates, np.inf).relaxation
+
+
+def model_of(
+    rates: Rates, point: Point, policy: str, gamma: float | None, local_bounds: bool
+) -> Model:
     scattering, grid, tick = rates.scattering, rates.grid, rates.tick
     ceiling = gamma if policy == "constant" and gamma else np.inf
     parts = _collisions(rates, ceiling)

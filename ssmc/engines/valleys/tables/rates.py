@@ -13,7 +13,6 @@ from ssmc.engines.valleys.tables.grid import Grid
 from ssmc.physics.constants import Array
 from ssmc.physics.equilibrium import starting_energy
 from ssmc.physics.laws import gauss
-from ssmc.physics.material import Material
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
@@ -92,15 +91,19 @@ class Rates:
 
 def rates_at(point: Point, least_bits: int = COARSEST_BITS) -> Rates:
     """On the coarsest grid that resolves them. Points that differ in their fields share them."""
-    return _tabulate(point.material, point.temperature, point.doping, least_bits)
+    return _tabulate(scattering_at(point), least_bits)
 
 
-scattering_at = lru_cache(maxsize=16)(Scattering)
+_scattering = lru_cache(maxsize=16)(Scattering)
+
+
+def scattering_at(point: Point) -> Scattering:
+    return _scattering(point.material, point.temperature, point.doping, point.carrier_density)
 
 
 @lru_cache(maxsize=16)
-def _tabulate(material: Material, temperature: float, doping: float, least_bits: int) -> Rates:
-    scattering = scattering_at(material, temperature, doping)
+def _tabulate(scattering: Scattering, least_bits: int) -> Rates:
+    material = scattering.material
     offset = 2.0 ** np.floor(np.log2(starting_energy(scattering.temperature) / 64))
     top = max(
         float(host.band.momentum_squared(np.array(material.top_energy(host.name))))

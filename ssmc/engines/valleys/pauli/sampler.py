@@ -1,0 +1,95 @@
+"""Degenerate carriers behind `ssmc.engines.interface.Sampler`."""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from ssmc.engines.interface import Filling, Flights, Schedule, Tallies
+from ssmc.engines.valleys.pauli.filling import Occupancy
+from ssmc.engines.valleys.pauli.rates import BlockedRates
+from ssmc.engines.valleys.pauli.split import SplitScattering
+from ssmc.engines.valleys.sampler import ValleySampler
+from ssmc.engines.valleys.tables.build import model_of
+from ssmc.engines.valleys.tables.rates import Rates, rates_at
+from ssmc.physics.constants import Array
+from ssmc.physics.point import Point
+from ssmc.physics.valleys import heats_unevenly
+
+
+class DegenerateSampler:
+    """Runs the carriers, and unless it is `cheap` a small excess of them too."""
+
+    def __init__(self, point: Point, bits: int, filling: Filling, cheap: bool) -> None:
+        self._point, self._cheap = point, cheap
+        self._blocking = blocking = _blocking(point, bits, filling)
+        carriers = blocking.carriers
+        self.step_time, self.push = carriers.step_time, carriers.push
+        self.resolution, self.misfit = carriers.resolution, carriers.misfit
+        self.has_response, self.is_inexact = carriers.has_response, carriers.is_inexact
+
+    def barrier_energy(self) -> float:
+        return self._blocking.carriers.barrier_energy()
+
+    def record(
+        self, stream: str, trajectories: int, flights: int, schedule: Schedule, keep_self: bool
+    ) -> Flights:
+        raise ValueError("flights cannot be recorded under Pauli blocking")
+
+    def run(
+        self, stream: str, trajectories: range, schedule: Schedule, reverse: bool = False
+    ) -> Tallies:
+        blocking, scattering = self._blocking, self._blocking.scattering
+        out = blocking.carriers.run(stream, trajectories, schedule, reverse)
+        events = np.einsum("nc,cm->nm", out.events[:, :-1], blocking.real_shares)
+        fictitious = np.rint(out.events.sum(axis=1) - events.sum(axis=1)).astype(np.int64)
+        out = out._replace(events=events, self_scatterings=out.self_scatterings + fictitious)
+        first = np.flatnonzero(np.diff(scattering.origins, prepend=-1))
+        out = out._replace(histogram=np.add.reduceat(out.histogram, first, axis=1))
+        if self._cheap or reverse:
+            return out
+        excess = blocking.excess.run(f"{stream} excess", trajectories, schedule)
+        out = out._replace(excess=excess, steps=out.steps + excess.steps)
+        if self._point.field or scattering.is_elastic:  # whose response allows for f by itself
+            return out
+        return out._replace(
+            response=excess.response * scattering.equilibrium.free_share,
+            balance=np.concatenate([out.balance, excess.balance], axis=-1),
+        )
+
+
+class _Blocking:
+    """The tables for one filling, each built when it is first needed."""
+
+    def __init__(self, point: Point, bits: int, filling: Filling) -> None:
+        self._point, whole = point, rates_at(point, bits)
+        fields = [point.field_direction], [point.magnetic_field]
+        split = bool(point.field) and heats_unevenly(whole.scattering, *fields)
+        self.scattering = SplitScattering(whole.scattering, split)
+        self.occupancy = Occupancy(self.scattering, filling)
+        self.rates = BlockedRates(whole, self.scattering, self.occupancy)
+        self.carriers = self._sampler(self.rates.of_carriers)
+
+    def _sampler(self, rates: Rates) -> ValleySampler:
+        return ValleySampler(self._point, model_of(rates, self._point, "local", None, False))
+
+    @cached_property
+    def excess(self) -> ValleySampler:
+        return self._sampler(self.rates.of_excess)
+
+    @cached_property
+    def real_shares(self) -> Array:
+        """Over (channel, mechanism): how many of the events that are counted really happen."""
+        scattering, rates = self.scattering, self.rates
+        real, counted = np.zeros((2, len(scattering.mechanisms)))
+        for band, energy in enumerate(rates.energies):
+            weights = self.occupancy.states_per_energy(energy)[band] * np.gradient(energy)
+            weights *= self.occupancy(band, energy)
+            channels = list(scattering.channels[band])[:-1]
+            real[channels] += (rates.real[band] * weights).sum(axis=1)
+            counted[channels] += (rates.moving[band] * weights).sum(axis=1)
+        share = np.divide(real, counted, out=np.ones_like(real), where=counted > 0)
+        mechanisms = np.eye(len(rates.whole.scattering.names))[scattering.mechanisms]
+        return np.asarray(share[:, None] * mechanisms)
+
+
+_blocking = lru_cache(maxsize=2)(_Blocking)
