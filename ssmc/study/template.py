@@ -33,7 +33,7 @@ seed: 1
 
 ## Pauli blocking and degenerate screening, for as many carriers as dopants unless you say.
 # statistics: fermi-dirac
-# carrier_density: 1e18 cm^-3
+# carrier_density: 1e16 cm^-3
 
 ## A magnetic field gives the Hall mobility, and a transient the response to a field step.
 # magnetic_field: [0 T, 0 T, 1 T]
