@@ -70,6 +70,18 @@ def _scatter_add(_: Any, table: Any, index: Any, amount: Any) -> Any:
     return types.void(table, index, amount), emit
 
 
+def _prefetch(_: Any, table: Any, index: Any) -> Any:
+    """Start to bring table[index] into the cache, for a later pass."""
+
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        data = context.make_array(table)(context, builder, arguments[0]).data
+        for lane in _scalars(builder, arguments[1]):
+            address = builder.bitcast(builder.gep(data, [lane]), cgutils.voidptr_t)
+            call(builder, "llvm.prefetch.p0i8", ir.VoidType(), address, I32(0), I32(3), I32(1))
+
+    return types.void(table, index), emit
+
+
 def _gather_four(_: Any, table: Any, index: Any) -> Any:
     """table[index], ..., table[index + 3]: a load a lane and a transposition, for four gathers."""
     result = types.UniTuple(FLOATS, 4)
@@ -142,4 +154,5 @@ class _Gather(Protocol):
 
 gather: _Gather = intrinsic(_gather)
 gather_four: Callable[[Table, Ints], tuple[Floats, ...]] = intrinsic(_gather_four)
+prefetch: Callable[[NDArray[Any], Ints], None] = intrinsic(_prefetch)
 scatter_add: Callable[[NDArray[Any], Ints, Floats | int], None] = intrinsic(_scatter_add)

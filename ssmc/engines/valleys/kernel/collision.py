@@ -15,7 +15,7 @@ from ssmc.engines.vectors.alias import alias_column, alias_entry
 from ssmc.engines.vectors.functions import TINY, cos_sin, one_if, random_bits, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import Floats
-from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.lookup import gather_four, prefetch
 from ssmc.engines.vectors.simd import absolute, bits_of, maximum, sqrt, to_float, where
 
 ROUNDING = 1 + 1e-5  # by which float32 may put a rate above a Γ that equals it
@@ -31,17 +31,6 @@ def arrive(b: Block, t: Tables) -> None:
     b.rate = b.lower_rate + upper * fraction
     relaxation = lower_relaxation + fraction * (upper_relaxation - lower_relaxation)
     b.lifetime = 1.0 / (relaxation * (1.0 + 2.0 * alpha * b.energy))
-
-
-@inlined
-def add_drift(b: Block, t: Tables) -> None:
-    """What the flight did to h."""
-    scale = b.lifetime
-    h0, h1, h2 = to_lab(valley_of(t.valleys, b.valley), b.p0 * scale, b.p1 * scale, b.p2 * scale)
-    b.drift0 += h0 - b.h0
-    b.drift1 += h1 - b.h1
-    b.drift2 += h2 - b.h2
-    b.h0, b.h1, b.h2 = h0, h1, h2
 
 
 @inlined
@@ -62,8 +51,20 @@ def choose(b: Block, t: Tables) -> None:
 
 
 @inlined
+def add_drift(b: Block, t: Tables) -> None:
+    """What the flight did to h. Meanwhile the alias entries are fetched, which miss the cache."""
+    prefetch(t.alias, b.entry)
+    scale = b.lifetime
+    h0, h1, h2 = to_lab(valley_of(t.valleys, b.valley), b.p0 * scale, b.p1 * scale, b.p2 * scale)
+    b.drift0 += h0 - b.h0
+    b.drift1 += h1 - b.h1
+    b.drift2 += h2 - b.h2
+    b.h0, b.h1, b.h2 = h0, h1, h2
+
+
+@inlined
 def pick_outcome(b: Block, t: Tables) -> None:
-    """Which mechanism and which final valley. A pass of its own, as it misses the cache most."""
+    """Which mechanism and which final valley."""
     column = alias_column(t.alias, b.entry, b.coin, t.column_bits)
     b.outcome += where(b.outcome == FIRST_MECHANISM, (b.valley << t.column_bits) + column, 0)
     b.entry = b.outcome * 4

@@ -60,9 +60,9 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
     for i in range(blocks if recording else 0):
         tally.record_arrivals(lanes, words, i, out)
     for i in range(blocks):
-        collision.add_drift(block(lanes, i), t)
-    for i in range(blocks):
         collision.choose(block(lanes, i), t)
+    for i in range(blocks):
+        collision.add_drift(block(lanes, i), t)
     for i in range(blocks):
         collision.pick_outcome(block(lanes, i), t)
     for i in range(blocks):
