@@ -7,9 +7,9 @@ moved when a dimension grows, and with a scratch file no array needs to fit in m
 import math
 import os
 import pickle
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import IO, Any, NamedTuple
+from typing import IO, Any
 
 import numpy as np
 import xarray as xr
@@ -45,34 +45,63 @@ class _Rows:
     values: list[tuple[Any, ...]] = field(default_factory=list)
 
 
-class _Stack(NamedTuple):
-    """Values of one variable, a row for each row of `indices`."""
+class _Stack:
+    """Values that came together: an array for each name, with a row for each row of `indices`."""
 
-    indices: np.ndarray  # shared by the variables that came together
-    shape: tuple[int, ...]  # of a row
+    def __init__(self, indices: np.ndarray, arrays: list[np.ndarray], scratch: IO[bytes] | None):
+        self.indices, self._scratch = indices, scratch
+        # Of the first index. It spares a look at the rows of most stacks.
+        self.span = (
+            range(indices[:, 0].min(), indices[:, 0].max() + 1) if indices.size else range(0)
+        )
+        self._arrays = [] if scratch else arrays
+        if scratch:
+            sizes = (scratch.write(pickle.dumps(array, protocol=5)) for array in arrays)
+            self._starts = np.cumsum([scratch.tell(), *sizes])
+            scratch.flush()
+
+    def read(self, column: int) -> np.ndarray:
+        if not self._scratch:
+            return self._arrays[column]
+        start, stop = self._starts[column : column + 2].tolist()
+        return np.asarray(pickle.loads(os.pread(self._scratch.fileno(), stop - start, start)))
+
+
+@dataclass
+class _Column:
+    """Where a variable's values are, and the shape and type that hold any of them."""
+
+    shape: tuple[int, ...]
     dtype: np.dtype
-    read: Callable[[], np.ndarray]
+    stacks: list[_Stack] = field(default_factory=list)
+    places: list[int] = field(default_factory=list)  # in each of the stacks
+
+    def add(self, stack: _Stack, place: int, array: np.ndarray) -> None:
+        self.shape = tuple(map(max, self.shape, array.shape[1:]))
+        self.dtype = np.promote_types(self.dtype, array.dtype)
+        self.stacks.append(stack)
+        self.places.append(place)
 
 
 class _Array(BackendArray):
     """A variable over the whole grid, of which any block can be laid out."""
 
-    def __init__(self, sizes: Sequence[int], stacks: Sequence[_Stack], name: str, blank: Any):
-        own = map(max, zip(*(stack.shape for stack in stacks), strict=True))
-        self.shape = (*sizes, *own)
-        self.dtype = np.result_type(*{stack.dtype for stack in stacks})
+    def __init__(self, sizes: Sequence[int], column: _Column, name: str, blank: str | None):
+        self.shape, self.dtype = (*sizes, *column.shape), column.dtype
         is_index = name.startswith("flight_") and self.dtype.kind == "i"
         self._blank = blank or (-1 if is_index else _MISSING[self.dtype.kind])
-        self._stacks, self._axes = stacks, len(sizes)
+        self._column, self._axes = column, len(sizes)
 
     def block(self, low: Sequence[int], high: Sequence[int]) -> np.ndarray:
         block, axes = np.full(np.subtract(high, low), self._blank, self.dtype), self._axes
         own = tuple(map(slice, low[axes:], high[axes:]))
         first, last = np.array(low[:axes], int), np.array(high[:axes], int)
-        for stack in self._stacks:
+        for stack, place in zip(self._column.stacks, self._column.places, strict=True):
+            if axes and (stack.span.stop <= low[0] or stack.span.start >= high[0]):
+                continue
             inside = ((stack.indices >= first) & (stack.indices < last)).all(axis=1)
             if inside.any():
-                values = stack.read()[(inside, *own)]
+                values = stack.read(place)[(inside, *own)]
                 block[(*(stack.indices[inside] - first).T, *map(slice, values.shape[1:]))] = values
         return block
 
@@ -102,8 +131,8 @@ class Group:
         self.blanks: dict[str, str] = {}  # text for where none was put, if not ""
         self._waiting: dict[tuple[Any, ...], _Rows] = {}
         self._waiting_bytes = 0
-        self._stacks: dict[str, list[_Stack]] = {}
-        self._indices: list[np.ndarray] = []
+        self._columns: dict[str, _Column] = {}
+        self._stacks: list[_Stack] = []
 
     def put(self, index: tuple[int, ...], values: Mapping[str, Any]) -> None:
         """Once for each index and name. The values must not be changed afterwards."""
@@ -120,39 +149,33 @@ class Group:
 
     def _stack(self, scratch: IO[bytes] | None = None) -> None:
         for (names, _), rows in self._waiting.items():
-            self._indices.append(indices := np.array(rows.indices, np.int32))
-            for name, column in zip(names, zip(*rows.values, strict=True), strict=True):
-                array = np.array(column, object if isinstance(column[0], str) else None)
-                stack = _Stack(indices, array.shape[1:], array.dtype, _kept(array, scratch))
-                self._stacks.setdefault(name, []).append(stack)
+            arrays = [
+                np.array(values, object if isinstance(values[0], str) else None)
+                for values in zip(*rows.values, strict=True)
+            ]
+            self._stacks.append(stack := _Stack(np.array(rows.indices, np.int32), arrays, scratch))
+            for place, (name, array) in enumerate(zip(names, arrays, strict=True)):
+                column = self._columns.setdefault(name, _Column(array.shape[1:], array.dtype))
+                column.add(stack, place, array)
         self._waiting, self._waiting_bytes = {}, 0
 
     def arrange(self, dimension: str, order: Sequence[int]) -> None:
-        """Give a dimension its final size, with the positions that were put in this order."""
+        """Give a dimension after the first its final size, and its positions this order."""
         self._stack()
         axis, places = list(self._sizes).index(dimension), np.argsort(order)
-        for indices in self._indices:
-            indices[:, axis] = places[indices[:, axis]]
+        for stack in self._stacks:
+            stack.indices[:, axis] = places[stack.indices[:, axis]]
         self._sizes[dimension] = len(order)
 
     def variables(self, hall: bool = True) -> dict[str, xr.Variable]:
         self._stack()
         dims, variables = (*self._sizes, *([self._along] if self._along else [])), {}
-        for name, stacks in self._stacks.items():
+        for name, column in self._columns.items():
             if hall or not name.startswith("hall_"):
-                array = _Array([*self._sizes.values()], stacks, name, self.blanks.get(name))
+                array = _Array([*self._sizes.values()], column, name, self.blanks.get(name))
                 if self._scratch and math.prod(array.shape) * array.dtype.itemsize > LAZY_BYTES:
                     data: Any = indexing.LazilyIndexedArray(array)
                 else:
                     data = array.block([0] * array.ndim, array.shape)
                 variables[name] = _variable((*dims, *entry(name).dims), data, attributes(name))
         return variables
-
-
-def _kept(array: np.ndarray, scratch: IO[bytes] | None) -> Callable[[], np.ndarray]:
-    """What gives the array back."""
-    if scratch is None:
-        return lambda: array
-    start, size = scratch.tell(), scratch.write(pickle.dumps(array, protocol=5))
-    scratch.flush()
-    return lambda: pickle.loads(os.pread(scratch.fileno(), size, start))
