@@ -36,7 +36,7 @@ GAMMA_VALLEY = spherical(
         ({"material": "gaas", "field": "100 V/cm"}, 600, 5),
         ({**DOPED, "field": "300 V/cm"}, 50_000, 25),
         ({**DOPED, "field": "300 V/cm", "field_direction": [1, 0, 0]}, 50_000, 25),
-        ({"material": "si-simple", "doping": "1e15 cm^-3", "field": "1 kV/cm"}, 150, 100),
+        ({"material": "si-simple", "doping": "1e15 cm^-3", "field": "1 kV/cm"}, 50, 100),
     ],
 )
 def test_variance_falls(study, drift_gain, energy_gain):

@@ -61,13 +61,15 @@ def splines_for(rates: Rates, channel_rates: list[Array]) -> list[Splines]:
     kt, offsets = starting_energy(scattering.temperature), [b.offset for b in scattering.bands]
     lowest, (node,) = int(np.argmin(offsets)), rates.grid.locate(np.array([kt]))[0]
     phonons = np.abs([channel.energy_change for channel in scattering.channels[lowest].values()])
-    width = kt / CELLS_PER_KT
+    width, even_top = kt / CELLS_PER_KT, EVEN_KT * kt + offsets[lowest]
     if (phonons > width).any():
         phonon = phonons[np.argmax(np.where(phonons > width, channel_rates[lowest][:, node], -1))]
         width = phonon / round(phonon / width)
+    else:  # with no thresholds to resolve, the cells go to the slowest carriers
+        width, even_top = width / 64, 0.0
     splines = []
     for shape in scattering.bands:
-        even = max(EVEN_KT * kt + offsets[lowest] - shape.offset, 0) / width
+        even = max(even_top - shape.offset, 0) / width
         (top,) = Splines(width, even, 10**6).position(shape.energy(rates.grid.nodes[-1:]))
         splines.append(Splines(width, even, int(top) + 1))
     return splines
