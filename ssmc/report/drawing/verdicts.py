@@ -14,6 +14,7 @@ from ssmc.report.drawing.scales import Scale, literal, signed_log
 from ssmc.report.drawing.sheet import DASHES, Sheet
 from ssmc.report.results import Results, Standing
 from ssmc.report.safe_gamma import sweep_gamma
+from ssmc.report.selection import spread
 from ssmc.report.style import BLACK, BLUE, GREEN, GREY, MARKERS, ORANGE, PALETTE, PURPLE, RED
 from ssmc.report.units import USUAL
 from ssmc.results.notation import percent, scientific
@@ -21,6 +22,7 @@ from ssmc.results.notation import percent, scientific
 __all__ = ["bias", "runs", "safe"]
 
 _LABEL = "Γ (s⁻¹)"
+_MOST_BARS = 30  # of a series; more would merge and hide the others
 _SAFE, _TOO_SMALL = "#D6EAF6", "#F9E0D0"
 _LOOKS: dict[str, dict[str, Any]] = {
     "safe": {"marker": "o", "color": BLUE, "ms": 4},
@@ -64,7 +66,8 @@ def safe(results: Results, chart: Chart) -> Figure:
             standing = np.where(has_safe, Standing.CONVERGED, results.standing[rows])
             standing[standing == Standing.IMPRECISE] = Standing.CONVERGED
             sheet.points(axes, series, scale, x, high[rows], None, standing)
-            if (both := has_safe & np.isfinite(low[rows])).any():
+            if (both := np.flatnonzero(has_safe & np.isfinite(low[rows]))).size:
+                both = both[spread(len(both), _MOST_BARS)]
                 axes.vlines(x[both], low[rows][both], high[rows][both], colour, lw=3, alpha=0.35)
             lacking = ~has_safe & results.steady[rows]
             look = {"marker": "^", "mfc": "white", "ms": 4.5, "ls": "none", "clip_on": False}
