@@ -20,10 +20,6 @@ _ENTANGLED = 0.9  # a correlation
 _LARGE_DEVIATION = 0.05  # rms, of measurements without errors
 
 
-def _rms(values: Array) -> float:
-    return float(np.sqrt(np.mean(values**2)))
-
-
 @dataclass(frozen=True)
 class FitResult:
     """Values and errors are by the parameters' paths, in the `units` of a material's own file."""
@@ -75,18 +71,19 @@ class FitResult:
         value, error, unit = self.values[path], self.errors[path], self.units[path]
         if error == math.inf:
             return f"{value:.3g} {unit}".strip() + ", not determined"
-        power = math.floor(math.log10(max(abs(value), error)))
+        error = max(error, 1e-5 * abs(value))  # the digits that a value is kept to
+        power = math.floor(math.log10(max(abs(value), error) or 1))
         power = 0 if -3 <= power < 5 else power
         value, error = value / 10.0**power, error / 10.0**power
-        decimals = max(1 - math.floor(math.log10(error)), 0)
+        decimals = max(1 - math.floor(math.log10(error or 1)), 0)
         text = f"{value:.{decimals}f} ± {error:.{decimals}f}"
         return f"{f'({text})e{power}' if power else text} {unit}".strip()
 
     @property
     def agreement(self) -> str:
-        before = _rms(np.expm1(self.solution.before.values))
+        before, after = self.solution.before.rms, self.solution.after.rms
         return (
-            f"{_rms(self.deviations):.1%} rms and at most {np.abs(self.deviations).max():.1%} from "
+            f"{after:.1%} rms and at most {np.abs(self.deviations).max():.1%} from "
             f"the {len(self.deviations)} measurements; {before:.1%} rms before the fit"
         )
 
@@ -139,8 +136,8 @@ class FitResult:
                 f"the parameters' errors are widened {solution.widening:.1f} times, and are a "
                 "guide only"
             )
-        elif _rms(residuals) > _LARGE_DEVIATION:
-            sign = f"it stays {_rms(self.deviations):.0%} (rms) from them"
+        elif solution.after.rms > _LARGE_DEVIATION:
+            sign = f"it stays {solution.after.rms:.0%} (rms) from them"
         elif self._are_systematic():
             sign = "neighbouring values deviate alike, so the parameters' errors are a guide only"
         else:

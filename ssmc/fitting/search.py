@@ -38,6 +38,11 @@ class Residuals:
     def none(cls, problem: str) -> "Residuals":
         return cls(np.zeros(0), np.zeros(0), problem.rstrip("."))
 
+    @property
+    def rms(self) -> float:
+        """Of model/measured − 1."""
+        return float(np.sqrt(np.mean(np.expm1(self.values) ** 2)))
+
 
 Evaluate = Callable[[Sequence[Array], float], list[Residuals]]
 
@@ -118,10 +123,12 @@ class Search:
     def _cost(self, residuals: Residuals) -> float:
         return float(np.sum((self.weights * residuals.values) ** 2))
 
-    def _variance(self, here: Residuals) -> float:
-        """Of a weighted residual, as the residuals themselves suggest."""
+    def _variance(self, slopes: _Slopes, here: Residuals) -> float:
+        """Of a weighted residual, from the part of them that no step could remove."""
+        residuals = self.weights * here.values
+        rest = residuals - slopes.matrix @ np.linalg.lstsq(slopes.matrix, residuals, 1e-9)[0]
         least = 1.0 if self.errors is not None else np.mean(here.noise**2) + 1e-12
-        return float(max(self._cost(here) / max(self.freedom, 1), least))
+        return float(max(rest @ rest / max(self.freedom, 1), least))
 
     def _slopes(self, here: Residuals, precision: float, *, central: bool) -> _Slopes:
         count, offsets = len(self.place), np.diag(self.widths)
@@ -147,15 +154,15 @@ class Search:
         self.widths = np.clip(_RESPONSE / (np.abs(slopes).max(axis=0) + 1e-9), *_WIDTHS).round(2)
         return _Slopes(self.place, self.weights[:, None] * slopes, factors.T * variances @ factors)
 
-    def _step(self, slopes: _Slopes, here: Residuals) -> tuple[Array, float]:
+    def _step(self, slopes: _Slopes, here: Residuals, radius: float) -> tuple[Array, float]:
         """The place to try, and the fall in the cost that is expected of it."""
         # The damping slows what the data hardly determine, and leaves the minimum where it is.
-        damping = np.sqrt(self._variance(here)) / self.radius * np.eye(len(self.place))
+        damping = np.sqrt(self._variance(slopes, here)) / radius * np.eye(len(self.place))
         residuals = self.weights * here.values
         step = lsq_linear(
             np.vstack([slopes.matrix, damping]),
             np.concatenate([-residuals, np.zeros_like(self.place)]),
-            tuple(np.clip(bound - self.place, -self.radius, self.radius) for bound in self.bounds),
+            tuple(np.clip(bound - self.place, -radius, radius) for bound in self.bounds),
             method="bvls",
         ).x
         gain = self._cost(here) - np.sum((residuals + slopes.matrix @ step) ** 2)
@@ -165,34 +172,33 @@ class Search:
         self, here: Residuals, precision: float, *, final: bool
     ) -> tuple[Residuals, _Slopes, bool]:
         """Step until the gain is within the errors. Slopes serve for as long as they are near."""
-        slopes = self._slopes(here, precision, central=final)
+        slopes, is_blocked = self._slopes(here, precision, central=final), False
         while self.steps < _MOST_STEPS and self.radius > _SMALLEST_RADIUS:
-            place, gain = self._step(slopes, here)
-            noise = self.weights * here.noise
-            small = 0.2 if final else 1.0
-            is_last = gain < len(place) * (small * self._variance(here) + 2 * np.mean(noise**2))
-            if is_last and not final:
+            place, gain = self._step(slopes, here, self.radius)
+            noise, share = self.weights * here.noise, 0.2 if final else 1.0
+            small = len(place) * (share * self._variance(slopes, here) + 2 * np.mean(noise**2))
+            if gain < small and not final:
                 return here, slopes, True
             self.steps += 1
             (trial,) = self.evaluate([place], precision)
             length, fall = np.abs(place - self.place).max(), -np.inf
             if trial.problem:
-                self.obstacle = trial.problem
+                self.obstacle, is_blocked = trial.problem, True
             else:
                 fall = self._cost(here) - self._cost(trial)
             doubt = 3 * np.sqrt(8 * np.sum((noise * self.weights * here.values) ** 2 + noise**4))
-            if fall > -doubt:
+            if fall > -doubt - small * (gain < small):
                 here, self.place = trial, place
-                deviation = np.sqrt(np.mean(here.values**2))
-                self.tell(f"Step {self.steps}: {deviation:.2%} from the measurements (rms)")
-            if fall < 0.25 * gain - doubt:
-                self.radius = length / 2.5
+                self.tell(f"Step {self.steps}: {here.rms:.2%} from the measurements (rms)")
+            if is_poor := fall < 0.25 * gain - doubt:
+                self.radius = max(length / 2.5, self.radius / 8)
             elif fall > 0.6 * gain:
                 self.radius = min(max(self.radius, 2 * length), _LARGEST_RADIUS)
             moved = np.abs(self.place - slopes.place)
-            if is_last and (moved <= self.widths).all():
-                return here, slopes, True
-            if (moved > self.widths).any() or (moved.any() and fall < 0.25 * gain - doubt):
+            if gain < small and (moved <= self.widths).all():
+                is_blocked = is_blocked and self._step(slopes, here, _FIRST_RADIUS)[1] > 4 * small
+                return here, slopes, not is_blocked
+            if (moved > self.widths).any() or (moved.any() and is_poor):
                 slopes = self._slopes(here, precision, central=final)
         return here, slopes, False
 
@@ -200,12 +206,17 @@ class Search:
         self, before: Residuals, here: Residuals, slopes: _Slopes, settled: bool
     ) -> Solution:
         chi_square, widening, noise = None, 1.0, here.noise
+        # The last evaluation has new noise, to which no step has been fitted yet.
+        step = self._step(slopes, here, _FIRST_RADIUS)[0] - self.place
+        least = Residuals(here.values + slopes.matrix @ step / self.weights, noise)
         if self.errors is None:  # the scatter holds the noise too
-            variances = np.full_like(noise, self._variance(here))
+            variances = np.full_like(
+                noise, max(self._cost(least) / self.freedom, np.mean(noise**2))
+            )
             noise = np.zeros_like(noise)
         else:
             variances = self.errors**2
-            chi_square = float(np.sum(here.values**2 / (variances + noise**2)))
+            chi_square = float(np.sum(least.values**2 / (variances + noise**2)))
             if self.freedom and chdtrc(self.freedom, chi_square) < MISFIT_CHANCE:
                 widening = float(np.sqrt(chi_square / self.freedom))
         response = slopes.response * self.weights
@@ -222,7 +233,7 @@ class Search:
         before = self._at(self.place, rough)
         if self.errors is not None:
             self.weights = 1 / np.hypot(self.errors, np.minimum(before.noise, fine))
-        self.tell(f"Start: {np.sqrt(np.mean(before.values**2)):.2%} from the measurements (rms)")
+        self.tell(f"Start: {before.rms:.2%} from the measurements (rms)")
         self._descend(before, rough, final=False)
         self.radius = max(self.radius, _FIRST_RADIUS)
         self.steps = min(self.steps, _MOST_STEPS - 5)

@@ -23,6 +23,8 @@ _DELIMITERS = "\t;|, "
 # What programs write where a number failed: no note or comment, but a fault to report.
 _FAILED_CELL = re.compile(r"#[^\s#]+[!?]|#N/?[AVD]|#{3,}|(?i:[+-]?(nan|inf(inity)?|n/?a))")
 _FILLER = re.compile(r"[-–—=: ]*")  # a rule under the header, or a column without a unit
+# What opens a row of units: that of an energy, a field, a temperature or a density.
+_FIRST_UNIT = re.compile(r"[(\[]?((?i:m?eV|J|Ry|Ha|[km]?V ?/ ?.?m)|K|°C|(1?/)?c?m\W*[3³])[)\]]?")
 _Row = tuple[int, list[str]]  # the line, and its cells
 
 
@@ -173,7 +175,7 @@ def _find_header(above: list[_Row], delimiter: str, file: str) -> tuple[int, int
         raise InputError("the table has no header", cure, file=file, line=1)
     index, line, cells = worded[-1]
     first = next(cell for cell in cells if not _FILLER.fullmatch(cell))
-    if len(worded) > 1 and re.fullmatch(r"[(\[]?(m?eV|J|Ry|Ha)[)\]]?", first, re.IGNORECASE):
+    if len(worded) > 1 and _FIRST_UNIT.fullmatch(first):
         _, line, names = worded[-2]  # the units have a row of their own
         pairs = itertools.zip_longest(_header_cells(names, delimiter), cells, fillvalue="")
         named = [f"{name} [{unit.strip('()[]')}]" if unit else name for name, unit in pairs]
