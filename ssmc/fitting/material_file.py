@@ -40,7 +40,7 @@ def material_text(result: FitResult) -> str:
             plain = "".join(c if c.isprintable() else " " for c in entry)
             lines += textwrap.wrap(plain, 98, initial_indent="  ", subsequent_indent="    ")
     content = result.material.model_dump(mode="json", exclude_defaults=True)
-    body = yaml.safe_dump(
+    body: str = yaml.safe_dump(
         content, sort_keys=False, default_flow_style=None, allow_unicode=True, width=100
     )
     return "".join(f"# {line}\n" for line in lines) + body

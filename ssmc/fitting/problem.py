@@ -50,7 +50,7 @@ class Problem:
     @cached_property
     def errors(self) -> Array | None:
         """Relative. A value without one takes the median of the others'; None if none has one."""
-        errors = np.array([row.error for row in self.measurements]) / self.measured
+        errors: Array = np.array([row.error for row in self.measurements]) / self.measured
         if np.isnan(errors).all():
             return None
         return np.where(np.isnan(errors), np.nanmedian(errors), errors)
@@ -82,7 +82,8 @@ class Problem:
         for name, unit in CONDITIONS.items():
             given = any(name in row.conditions for row in self.measurements)
             if name == "field" or (given and name not in ("field_direction", "magnetic_field")):
-                values = [getattr(point, name) or 0.0 for point in self.points]
+                values = [getattr(point, name) for point in self.points]
+                values = [value for value in values if value is not None]
                 keys[name] = [f"{value!r} {unit}" for value in sorted({min(values), max(values)})]
         return load_study(keys).warnings
 

@@ -158,6 +158,7 @@ class Search:
         """The place to try, and the fall in the cost that is expected of it."""
         # The damping slows what the data hardly determine, and leaves the minimum where it is.
         damping = np.sqrt(self._variance(slopes, here)) / radius * np.eye(len(self.place))
+        damping += np.sqrt(self._cost(here) / len(here.values)) / radius * slopes.unseen
         residuals = self.weights * here.values
         step = lsq_linear(
             np.vstack([slopes.matrix, damping]),
@@ -176,7 +177,8 @@ class Search:
         while self.steps < _MOST_STEPS and self.radius > _SMALLEST_RADIUS:
             place, gain = self._step(slopes, here, self.radius)
             noise, share = self.weights * here.noise, 0.2 if final else 1.0
-            small = len(place) * (share * self._variance(slopes, here) + 2 * np.mean(noise**2))
+            # Noise alone gains twice its variance for each parameter, and should seldom decide.
+            small = len(place) * (share * self._variance(slopes, here) + 8 * np.mean(noise**2))
             if gain < small and not final:
                 return here, slopes, True
             self.steps += 1

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -71,7 +71,7 @@ def _agreement(found: Sequence[Compared]) -> Table:
         groups.setdefault(key, []).append(one.value / one.row.value - 1)
     keys = list(groups)[:MOST_ROWS]
     shares = [np.array(groups[key])[np.isfinite(groups[key])] for key in keys]
-    figures = {
+    figures: dict[str, Callable[[np.ndarray], str]] = {
         "Mean deviation": lambda s: _signed(s.mean()),
         "Root mean square": lambda s: _signed(np.sqrt(np.mean(s**2)))[1:],
         "Largest": lambda s: _signed(s[np.abs(s).argmax()]),

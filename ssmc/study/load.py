@@ -122,12 +122,12 @@ def _build(document: Document) -> Study:
         variation, values, directions.values, magnetic.values, transient=bool(settings.transient)
     )
     swept = {"set": variation.written} if variation.written else {}
-    written = swept | written | directions.written | magnetic.written
+    resolved: dict[str, Any] = swept | written | directions.written | magnetic.written
     if spec.measured is not None:
         with under("measured"):
             tables = read_measured(spec.measured, document.folder, gas_density)
-        warnings += Grid({axis.name: axis.values for axis in axes}, written).warnings(tables)
-        written["measured"] = [table.written() for table in tables]
+        warnings += Grid({axis.name: axis.values for axis in axes}, resolved).warnings(tables)
+        resolved["measured"] = [table.written() for table in tables]
     return Study(
         name=spec.name or (document.path.stem if document.path else "study"),
         settings=settings,
@@ -137,7 +137,7 @@ def _build(document: Document) -> Study:
         _directions=directions.values,
         _magnetic_fields=magnetic.values,
         _materials=variation.materials,
-        _written_axes=written,
+        _written_axes=resolved,
         _carrier_densities=values.get("carrier_density", ()),
     )
 

@@ -20,6 +20,7 @@ CONDITIONS = {
     "field": "V/m",
     "temperature": "K",
     "doping": "m^-3",
+    "carrier_density": "m^-3",
     "magnetic_field": "T",
     "field_direction": "",
 }
@@ -38,6 +39,7 @@ _OTHER_NAMES = {
     "field": "e f electric_field field_strength e_field e/n reduced_field",
     "temperature": "t temp lattice_temperature",
     "doping": "nd n_d doping_density doping_concentration impurity_density",
+    "carrier_density": "carrier_concentration electron_density",
     "magnetic_field": "b b_field",
     "field_direction": "direction orientation",
     "drift_velocity": "v vd v_d v_drift velocity",

@@ -40,6 +40,7 @@ class TableSource(Model):
     field: Any = Field(None, description="Of every row, like the keys that follow")
     temperature: Any = None
     doping: Any = None
+    carrier_density: Any = None
     magnetic_field: Any = Field(None, description="A magnitude, along magnetic_field_direction")
     field_direction: Any = None
     decimal: Literal["point", "comma"] | None = Field(None, description="If the file is ambiguous")
@@ -81,7 +82,7 @@ class Table:
 
 
 def _inline(columns: Mapping[str, Any]) -> Sheet:
-    cells = []
+    cells: list[tuple[str, ...]] = []
     for header, column in columns.items():
         with under("columns", header):
             items = [item for _, item in items_of(column)]
@@ -101,7 +102,7 @@ def _sheet(source: TableSource, folder: Path) -> Sheet:
     if not isinstance(source.file, str | os.PathLike):
         raise InputError(f"found {shown(source.file)}", "Give a CSV file's path.")
     mark = source.decimal and {"point": ".", "comma": ","}[source.decimal]
-    return read_sheet(find_file(source.file, folder), source.encoding, mark)
+    return read_sheet(find_file(os.fspath(source.file), folder), source.encoding, mark)
 
 
 def _condition(name: str, value: Any, gas_density: float | None) -> Any:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from kit import SIGMAS, spherical
+from kit import SIGMAS, point, spherical
 from scipy.constants import e, m_e
 
 import ssmc
@@ -126,3 +126,14 @@ def test_parameters_by_position_and_from_zero():
 def test_mistakes(keys, message):
     with pytest.raises(InputError, match=message):
         load_problem(drude(**keys))
+
+
+def test_conditions_of_rows_and_of_the_fit():
+    columns = {"doping (cm^-3)": [1e19, 1e18], "carrier density (cm^-3)": [1e19, 1e17]}
+    columns |= {"B (mT)": [0, 500], "direction": [111, 100], "mobility (cm2/Vs)": [100, 300]}
+    keys = {"material": "si", "statistics": "fermi-dirac", "temperature": "250 K"}
+    keys["magnetic_field_direction"] = [0, 1, 0]
+    problem = load_problem(keys | {"measured": {"columns": columns}, "vary": "density"})
+    second = {"doping": "1e18 cm^-3", "carrier_density": "1e17 cm^-3", "magnetic_field": "0.5 T"}
+    assert problem.points[1] == point(**keys, **second)
+    assert problem.material([0.1]).is_fermi_dirac and problem.points[0].field_direction[2] > 0.57
