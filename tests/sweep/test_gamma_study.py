@@ -157,7 +157,8 @@ def test_a_peak_that_no_candidate_hit_is_not_taken_for_safe():
     assert results["gamma_status"].item() == "undecided"
 
 
-DOPED = {"material": "si", "field": "3 kV/cm", "doping": "1e17 cm^-3", "gamma": "1.5x"}
+# The field is too strong for the balances, with which the first look would decide.
+DOPED = {"material": "si", "field": "30 kV/cm", "doping": "1e17 cm^-3", "gamma": "1.5x"}
 
 
 def test_a_run_goes_on_until_its_verdict_whatever_the_precision():
