@@ -15,7 +15,8 @@ test: $(INSTALLED)
 # At the lower bounds in pyproject.toml, some of which have wheels for Python 3.11 only.
 test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m pytest -m lowest tests/workflow/test_lowest.py
-	$(LOWEST)/bin/python -m pytest tests/engines/test_code_cache.py tests/results/test_damage.py
+	$(LOWEST)/bin/python -m pytest tests/engines/test_code_cache.py tests/results/test_damage.py \
+		tests/results/test_large.py
 
 # Needs root, and the Debian packages that tests/slurm/hosts.py names.
 test-slurm: $(INSTALLED)
