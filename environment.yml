@@ -19,7 +19,7 @@ dependencies:
   - numba>=0.61
   - numcodecs>=0.14
   - numpy>=2
-  - pint>=0.24.4
+  - pandas>=2.2.2
   - psutil>=6
   - pydantic>=2.10
   - pyyaml>=6

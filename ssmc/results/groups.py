@@ -12,6 +12,7 @@ from dataclasses import dataclass, field
 from typing import IO, Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
@@ -33,7 +34,8 @@ def coordinate(name: str, values: Any, **attrs: str) -> xr.Variable:
     array = np.asarray(values)
     # Zarr has no standard type for NumPy's fixed-width text.
     array = array.astype(object) if array.dtype.kind == "U" else array
-    return _variable((name,), array, attrs or attributes(name))
+    index = pd.Index(array, dtype=array.dtype)  # else xarray imports Dask and pint to make it
+    return xr.IndexVariable((name,), index, attrs or attributes(name))  # type: ignore[no-untyped-call]
 
 
 @dataclass

@@ -79,7 +79,7 @@ def test_other_source_versions_and_processors_have_their_own_code(start, tmp_pat
     for name, other in {
         "llvmlite.__version__": "0",
         "numba.__version__": "0",
-        "ssmc.engines.vectors.code_cache.source_hash": lambda _: "0",
+        "ssmc.engines.vectors.code_cache.source_hash": lambda *_: "0",
         "numba.core.codegen.CPUCodegen.magic_tuple": lambda _: ("linux", "other", "+sse2"),
     }.items():
         with monkeypatch.context() as patch:

@@ -82,7 +82,6 @@ class CodeCache(_NullCache):  # type: ignore[misc]
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         warn_of_cache()
-        context.refresh()
         path = self._path(signature, context.codegen())
         if content := path and _read(path):
             return compiler.CompileResult._rebuild(context, *pickle.loads(content))
