@@ -1,3 +1,4 @@
+import os
 import pickle
 import random
 import shutil
@@ -161,3 +162,17 @@ def test_a_changed_kernel_reuses_nothing(tmp_path):
     *edited, new_fingerprint = ask().stdout.split()
     assert (same, edited) == (["True", "True"], ["False", "False"])
     assert new_fingerprint != old_fingerprint
+
+
+def test_the_bits_do_not_depend_on_the_threads_of_blas():
+    script = (
+        "import ssmc; results = ssmc.run(dict(material='gaas', field='300 V/cm', trajectories=64));"
+        "print(results['mobility'].item(), results['mean_energy'].item())"
+    )
+    one, two = (
+        call(
+            sys.executable, "-c", script, env=os.environ | {"OPENBLAS_NUM_THREADS": threads}
+        ).stdout
+        for threads in "12"
+    )
+    assert one == two != ""

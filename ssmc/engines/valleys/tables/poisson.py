@@ -22,6 +22,20 @@ POINTS = 3  # at which a cell's collisions are taken
 Entries = tuple[NDArray[np.intp], NDArray[np.intp], Array]  # of a matrix: rows, columns, values
 
 
+def _solve(matrix: Array, right: Array) -> Array:
+    """Gauss's elimination, skipping zeros. LAPACK's bits depend on its number of threads."""
+    rows, size = np.hstack([matrix, right]), len(matrix)
+    for k in range(size):
+        pivot = k + np.abs(rows[k:, k]).argmax()
+        rows[[k, pivot]] = rows[[pivot, k]]
+        rows[k, k:] /= rows[k, k]
+        below = k + 1 + np.flatnonzero(rows[k + 1 :, k])
+        rows[below, k:] -= rows[below, k, None] * rows[k, k:]
+    for k in reversed(range(size)):
+        rows[:k, size:] -= rows[:k, k, None] * rows[k, size:]
+    return rows[:, size:]
+
+
 class EnergyChain:
     """Valleys of one band with the same mass along the force are of one kind, and share their u."""
 
@@ -88,5 +102,5 @@ class EnergyChain:
         index = np.concatenate([(rows * size + columns).ravel() for rows, columns, _ in entries])
         matrix = np.bincount(index, np.concatenate([e[2].ravel() for e in entries]), size * size)
         means = np.hstack([self._means(kind, source) for kind, source in enumerate(sources)])
-        u = np.linalg.solve(matrix.reshape(size, size), -means.T).T
+        u = _solve(matrix.reshape(size, size), -means.T).T
         return np.split(u - u[:, :1], self._first[1:-1], axis=1)
