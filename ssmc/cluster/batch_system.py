@@ -30,6 +30,7 @@ _NO_CONTACT = re.compile(
     re.IGNORECASE,
 )
 _BUSY = re.compile(r"temporar|try again|retry|busy|submit|jobs|threshold|would exceed", re.I)
+_ITS_TURN = {"", "None", "Priority", "Resources"}
 _ENDED = {
     *("BOOT_FAIL", "CANCELLED", "COMPLETED", "DEADLINE", "FAILED"),
     *("NODE_FAIL", "OUT_OF_MEMORY", "PREEMPTED", "TIMEOUT"),
@@ -44,6 +45,7 @@ class CommandError(Exception):
         self.command = command
         self.missing = missing
         self.unanswered = bool(_NO_CONTACT.search(answer))
+        self.maybe_done = self.unanswered and "(connect failure)" not in answer
         """The request may have been carried out all the same."""
         # Slurm follows the name of any limit with a line on "job submit limit, user's size...".
         words = re.sub(r"\(job submit limit.*|Job not submitted", "", answer)
@@ -62,6 +64,12 @@ class QueueEntry:
     name: str
     state: str
     host: str
+    reason: str = ""
+
+    @property
+    def held_back(self) -> bool:
+        """Whether it waits for something other than its turn."""
+        return self.state == "PENDING" and self.reason not in _ITS_TURN
 
     @property
     def ended(self) -> bool:
@@ -116,12 +124,12 @@ class BatchSystem:
 
     def queue(self, cluster: str) -> list[QueueEntry]:
         """The user's jobs that Slurm lists, with those that ended a short while ago."""
-        options = ["--all", "--states=all", f"--user={os.getuid()}", "--format=%i|%j|%T|%N"]
+        options = ["--all", "--states=all", f"--user={os.getuid()}", "--format=%i|%j|%T|%N|%r"]
         entries = []
         for line in self._run(["squeue", "--noheader", *self._on(cluster), *options]).splitlines():
             if line.startswith("CLUSTER: "):
                 cluster = line.split()[-1]
-            elif len(fields := line.strip().split("|")) == 4:
+            elif len(fields := line.strip().split("|")) in (4, 5):
                 entries.append(QueueEntry(JobId(fields[0], cluster), *fields[1:]))
         return entries
 

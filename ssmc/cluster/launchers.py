@@ -166,7 +166,7 @@ class BatchLauncher:
         verb = "failed" if error.unanswered else "refused the job"
         self.trouble = f"`{error.command}` {verb}: {error}"
         _log.info("%s", self.trouble)
-        if error.unanswered:
+        if error.maybe_done:
             job.submitted = time.monotonic()
         elif job.avoid and not error.passing:  # there may be no other hosts
             job.avoid = ()
@@ -193,6 +193,10 @@ class BatchLauncher:
                     self._end(job, "", "its job has left the queue")
                 if self._closing.is_set():
                     return
+            if not self._refusals:  # a job above its partition's limits is accepted, and never runs
+                entries = filter(None, (queue.get(job.name) for job in jobs))
+                reasons = ", ".join(sorted({each.reason for each in entries if each.held_back}))
+                self.trouble = reasons and f"Slurm's reason for the wait is {reasons}"
         except CommandError as error:
             _log.info("`%s` failed: %s", error.command, error)
         self._poll_at = time.monotonic() + _QUEUE_POLL_SECONDS

@@ -26,6 +26,7 @@ _STARTED, _SEES, _CONNECTED, _SAME_CODE = STAGES
 _WORKER = "ssmc-1"
 _WALLTIME_SECONDS = 600.0
 _POLL_SECONDS = 0.2
+_WAIT_LONGER = "To wait longer, raise `timeout` under `cluster`."
 
 
 @dataclass(frozen=True)
@@ -113,19 +114,15 @@ class _Job:
         return self._log.records.get(_WORKER)
 
     def _why_not_started(self) -> str:
-        if trouble := self._launcher.trouble:
-            return f"{trouble}."
         if self._ending:
             return f"it ended without running: {self._ending.cause or 'no cause is known'}."
-        return (
-            f"no sign of it in {self._patience:g} s. It is still queued, or its node does not see "
-            "the folder. To wait longer, raise `timeout` under `cluster`."
-        )
+        why = self._launcher.trouble or "It is still queued, or its node does not see the folder"
+        return f"no sign of it in {self._patience:g} s. {why}. {_WAIT_LONGER}"
 
     def _cause(self) -> str:
         if self._ending:
             return f"the job ended: {self._ending.cause or 'no cause is known'}"
-        return f"not in {self._patience:g} s. To wait longer, raise `timeout` under `cluster`."
+        return f"not in {self._patience:g} s. {_WAIT_LONGER}"
 
     def _compute(self, study: Study, own: OwnScheduler) -> str:
         """Why the worker cannot compute the study's first batch, or nothing."""

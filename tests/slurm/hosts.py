@@ -42,7 +42,7 @@ ReturnToService=2
 NodeName=node[1-3] CPUs=4 RealMemory=16000
 # LLN: each job goes to the least loaded node, so that three jobs use all three.
 PartitionName=debug Nodes=ALL Default=YES LLN=YES
-PartitionName=first Nodes=node1
+PartitionName=first Nodes=node1 MaxTime=2:00:00
 """
 
 

@@ -1,5 +1,7 @@
 """Sweeps on a real Slurm of several hosts, while nothing is broken."""
 
+import os
+import signal
 import sys
 
 import pytest
@@ -79,6 +81,13 @@ def test_a_queue_that_does_not_exist_is_reported(sweep):
     with sweep.running(queue="nowhere") as run:
         assert run.wait() == 1
     assert "`sbatch` refused the job" in run.output and "nowhere" in run.output
+
+
+def test_a_job_that_can_never_start_is_explained_and_withdrawn_on_ctrl_c(site, sweep):
+    with sweep.running(jobs=1, queue="first", walltime="3 h") as run:
+        run.wait_until(lambda: "PartitionTimeLimit" in run.progress().waiting, "it said why")
+        os.killpg(run.process.pid, signal.SIGINT)
+        wait_until(lambda: not site.jobs(), "the queue was empty")
 
 
 def test_a_studys_name_never_reaches_the_executors_shell(site, tmp_path):
