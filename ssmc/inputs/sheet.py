@@ -24,7 +24,7 @@ _DELIMITERS = "\t;|, "
 _FAILED_CELL = re.compile(r"#[^\s#]+[!?]|#N/?[AVD]|#{3,}|(?i:[+-]?(nan|inf(inity)?|n/?a))")
 _FILLER = re.compile(r"[-–—=: ]*")  # a rule under the header, or a column without a unit
 # What opens a row of units: that of an energy, a field, a temperature or a density.
-_FIRST_UNIT = re.compile(r"[(\[]?((?i:m?eV|J|Ry|Ha|[km]?V ?/ ?.?m)|K|°C|(1?/)?c?m\W*[3³])[)\]]?")
+_FIRST_UNIT = re.compile(r"[(\[]?((?i:m?eV|J|Ry|Ha|[km]?V ?/ ?.?m)|[K%]|°C|(1?/)?c?m\W*[3³])[)\]]?")
 _Row = tuple[int, list[str]]  # the line, and its cells
 
 
@@ -159,6 +159,12 @@ def _header_cells(cells: list[str], delimiter: str) -> list[str]:
     return cells
 
 
+def _with_unit(name: str, unit: str) -> str:
+    unit = unit[1:-1] if unit[:1] + unit[-1:] in ("()", "[]") else unit
+    is_idle = _FILLER.fullmatch(unit) or name.endswith((f"({unit})", f"[{unit}]"))
+    return name if is_idle else f"{name} [{unit}]"
+
+
 def _find_header(above: list[_Row], delimiter: str, file: str) -> tuple[int, int, list[str]]:
     """The header's line, how many of the rows `above` the first full one it ends, and its cells."""
     worded = [
@@ -178,8 +184,7 @@ def _find_header(above: list[_Row], delimiter: str, file: str) -> tuple[int, int
     if len(worded) > 1 and _FIRST_UNIT.fullmatch(first):
         _, line, names = worded[-2]  # the units have a row of their own
         pairs = itertools.zip_longest(_header_cells(names, delimiter), cells, fillvalue="")
-        named = [f"{name} [{unit.strip('()[]')}]" if unit else name for name, unit in pairs]
-        return line, index + 1, named
+        return line, index + 1, [_with_unit(name, unit) for name, unit in pairs]
     return line, index + 1, _header_cells(cells, delimiter)
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,7 +14,15 @@ from ssmc.inputs.quantities import parse_quantity, rounded
 from ssmc.inputs.sheet import Sheet
 from ssmc.physics.constants import Array
 
-__all__ = ["CONDITIONS", "RESULTS", "Column", "at_cell", "read_columns", "spoken"]
+__all__ = [
+    "CONDITIONS",
+    "RESULTS",
+    "Column",
+    "at_cell",
+    "read_columns",
+    "spoken",
+    "with_percent_in_headers",
+]
 
 CONDITIONS = {
     "field": "V/m",
@@ -115,14 +123,34 @@ def _header(text: str) -> Header:
     )
 
 
+def _only_result(sheet: Sheet, index: int) -> str:
+    found = {_meaning(_header(text).name)[0] for text in sheet.headers} & RESULTS.keys()
+    if len(found) != 1:
+        cure = "Name its result, as in 'mobility error'."
+        raise sheet.error(None, index, "it is not clear what this is the error of", cure)
+    return str(found.pop())
+
+
+def with_percent_in_headers(sheet: Sheet) -> Sheet:
+    """A spreadsheet writes the sign in every cell of a column that is formatted as a share."""
+    headers, columns = list(sheet.headers), list(sheet.columns)
+    for index, cells in enumerate(sheet.columns):
+        header = _header(headers[index])
+        is_share = any(cells) and all(cell.endswith("%") for cell in cells if cell)
+        if is_share and header.unit in ("", "%") and _meaning(header.name)[1]:
+            headers[index] = f"{header.name} (%)"
+            columns[index] = tuple(cell.removesuffix("%").strip() for cell in cells)
+    return replace(sheet, headers=headers, columns=columns)
+
+
 def read_columns(sheet: Sheet) -> list[Column]:
     """Those that are no remarks. One that is called just `error` is of the result before it."""
     columns: list[Column] = []
     for index, text in enumerate(sheet.headers):
         header = _header(text)
         name, is_error = _meaning(header.name)
-        if is_error and name is None and columns:
-            name = columns[-1].name
+        if is_error and name is None:
+            name = columns[-1].name if columns else _only_result(sheet, index)
         with at_cell(sheet, None, index):
             if name is None and _REMARK.fullmatch(fold(header.name)):
                 continue
@@ -132,7 +160,9 @@ def read_columns(sheet: Sheet) -> list[Column]:
                 raise InputError("this is no condition or result that ssmc knows", cure)
             if is_error and name in CONDITIONS:
                 problem = f"errors of the {spoken(name)} cannot be used"
-                raise InputError(problem, "Add their effect to those of the results.")
+                raise InputError(
+                    problem, "Remove them; or name the result, as in 'mobility error'."
+                )
             if any((other.name, other.is_error) == (name, is_error) for other in columns):
                 problem = f"a second column of the {spoken(name)}{' error' * is_error}"
                 raise InputError(problem, "Put its values in further rows of the first.")

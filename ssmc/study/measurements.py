@@ -17,7 +17,15 @@ from ssmc.inputs.sheet import Sheet, read_sheet
 from ssmc.inputs.text import find_file
 from ssmc.inputs.validation import validate
 from ssmc.physics.constants import Array
-from ssmc.study.measured_columns import CONDITIONS, RESULTS, Column, at_cell, read_columns, spoken
+from ssmc.study.measured_columns import (
+    CONDITIONS,
+    RESULTS,
+    Column,
+    at_cell,
+    read_columns,
+    spoken,
+    with_percent_in_headers,
+)
 from ssmc.study.values import Scale, items_of
 from ssmc.study.vectors import read_directions
 
@@ -132,6 +140,8 @@ def _conditions(
         if unit := CONDITIONS[column.name]:
             values = column.values(sheet, gas_density)
             cells = ["" if np.isnan(value) else f"{value:.12g} {unit}" for value in values]
+        else:  # programs write 111 as 111.0
+            cells = [cell.removesuffix(".0") for cell in cells]
         for row, cell in enumerate(cells):
             with at_cell(sheet, row, column.index):
                 # At zero field a direction may not matter; any other blank may mean "as above".
@@ -153,7 +163,7 @@ def _errors(sheet: Sheet, column: Column | None, values: Array, share: float | N
 
 
 def _table(source: TableSource, folder: Path, gas_density: float | None) -> Table:
-    sheet = _sheet(source, folder)
+    sheet = with_percent_in_headers(_sheet(source, folder))
     if len(sheet.lines) > MAX_ROWS:
         raise sheet.error(None, None, f"more than the limit of {MAX_ROWS:,} rows", "Average some.")
     name, columns = source.name or Path(sheet.file).name, read_columns(sheet)

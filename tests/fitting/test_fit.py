@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from distributed import Client
 from kit import SIGMAS, point, spherical
 from scipy.constants import e, m_e
 
@@ -38,7 +39,10 @@ def doubts(fit):
 
 
 def test_a_fit_resumes_and_keeps_the_users_files(tmp_path, monkeypatch):
-    whole = ssmc.fit(drude(), cores=2)
+    with Client(
+        processes=False, n_workers=1, threads_per_worker=2, dashboard_address=None
+    ) as client:
+        whole = ssmc.fit(drude(), client=client)
     assert whole.values[RATE] == pytest.approx(2e13, rel=2e-3) and whole.warnings == []
     assert whole.errors[RATE] == pytest.approx(2e13 * 0.01 / math.sqrt(3), rel=0.1)
 

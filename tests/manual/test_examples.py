@@ -82,10 +82,11 @@ def test_the_fitting_tutorial(tmp_path, monkeypatch):
     for name, text in zip(("velocities.csv", "fit.yaml", "sweep.yaml"), texts, strict=True):
         Path(name).write_text(text)
     for command in "".join(blocks(page, "console")).splitlines():
-        done = subprocess.run([sys.executable, "-m", *shlex.split(command)], capture_output=True)
+        words = [sys.executable, "-m", *shlex.split(command), "--cores", "1"]
+        done = subprocess.run(words, capture_output=True)
         assert done.returncode == 0 and b"warning" not in done.stderr, done.stderr.decode()
     text = Path("fitted/material.yaml").read_text("utf-8")
     stated = re.findall(r"([\d.]+) ± ([\d.]+)", text)
-    for (value, error), truth in zip(stated, (8, 1.4), strict=True):  # eV, and 1e11 eV/m
-        assert abs(float(value) - truth) < SIGMAS * float(error) < 0.2 * truth
+    for (value, error), truth, start in zip(stated, (11, 1.6), (9, 1.1), strict=True):
+        assert abs(float(value) - truth) < SIGMAS * float(error) < truth - start
     assert "Against the measurements" in Path("sweep/report.html").read_text("utf-8")

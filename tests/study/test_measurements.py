@@ -24,6 +24,8 @@ def read(tmp_path, text, **options):
         "field_V/m,T_K,Mobility in m2/V/s,±,note\n1.5e5,300,0.12,0.0024,x\n2,1,1,1,",
         "# Run 3\n\nfield,T,mu,dmu\nkV/cm,K,cm2/Vs,m2/Vs\n1.5,300,1200,0.0024\n2,300,1,1",
         "# field (kV/cm) T (K) mobility (cm2/Vs) error\n1.5 300 1200 24\n2 300 1 1",
+        "error,mu (cm2/Vs),E (kV/cm),T (K)\n2 %,1200,1.5,300\n2.5%,1,1,1",
+        "E (kV/cm),T (K),mu (cm2/Vs),error (%)\n-,-,-,%\n1.5,300,1200,2\n2,1,1,1",
         "field kV/cm,T K,mobility cm2/(V s),mobility error cm2/Vs\n1.5,300,1200,24\n2,300,1,1",
         "field (kV/cm),T (K),mobility (1e3 cm2 V-1 s-1),error\n1.5,300,1.2,0.024\n2,300,1,1",
     ],
@@ -36,7 +38,7 @@ def test_spellings(tmp_path, text):
 def test_gaps_directions_and_the_stored_form(tmp_path):
     text = """field (V/cm),direction,drift velocity (cm/s),error,Hall factor
     0,,0,0,1.1
-    100,<111>,1e5,2e3,
+    100,111.0,1e5,2e3,
     200,1-10,2e5,,1.2
     300,010,3e5,,"""
     table = read(tmp_path, text, error="5%", temperature="77 K")
