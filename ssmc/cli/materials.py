@@ -1,16 +1,25 @@
 """`ssmc materials`."""
 
 import textwrap
+from collections import Counter
 from pathlib import Path
 
 import yaml
 
 from ssmc.inputs.errors import InputError, under
 from ssmc.inputs.quantities import Quantity
+from ssmc.physics.material import Material
+from ssmc.physics.sources import numbers, source_of
 from ssmc.study import load_material, preset_names
 from ssmc.workflow.display import say
 
 __all__ = ["print_presets", "show"]
+
+
+def _origins(material: Material) -> str:
+    sources = (source_of(path, material.sources or ()) for path, _ in numbers(material))
+    counts = Counter(source.origin if source else "without a source" for source in sources)
+    return ", ".join(f"{count} {origin}" for origin, count in counts.most_common())
 
 
 def print_presets() -> None:
@@ -21,6 +30,7 @@ def print_presets() -> None:
         about = material.description
         if material.comparison:
             about += f" It is {material.comparison.summary()}."
+        about += f" Parameters: {_origins(material)}."
         print(textwrap.fill(name.ljust(width) + about, 88, subsequent_indent=" " * width))
 
 

@@ -69,8 +69,8 @@ class Problem:
         return [p.value(float(x)) for p, x in zip(self.parameters, coordinates, strict=True)]
 
     def material(self, coordinates: Sequence[float] | Array) -> Material:
-        """Without the start's comparison with measurements, which no longer describes it."""
-        start = self.study.material.model_copy(update={"comparison": None})
+        """Without the start's comparison with measurements and sources, which do not hold."""
+        start = self.study.material.model_copy(update={"comparison": None, "sources": None})
         return changed(start, self.parameters, self.values(coordinates))
 
     def validity(self, material: Material) -> tuple[str, ...]:

@@ -39,8 +39,11 @@ def as_mapping(value: Any) -> dict[str, Any] | None:
         return None
     data = {}
     for name, item in value:
-        quantity = quantity_of(type(value), name) if isinstance(item, float) else None
-        data[name] = quantity.write(item) if quantity else item
+        numbers = item if isinstance(item, tuple) else (item,)
+        is_numeric = numbers and all(isinstance(number, float) for number in numbers)
+        if is_numeric and (quantity := quantity_of(type(value), name)):
+            item = tuple(map(quantity.write, item)) if item is numbers else quantity.write(item)
+        data[name] = item
     return data
 
 

@@ -12,7 +12,12 @@ from ssmc.physics.equilibrium import equilibrium_of, starting_energy
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.acoustic import ElasticAcoustic, Piezoelectric
 from ssmc.physics.mechanisms.base import Mechanism
-from ssmc.physics.mechanisms.impurity import ConwellWeisskopf, IonisedImpurity, screening_energy
+from ssmc.physics.mechanisms.impurity import (
+    BrooksHerring,
+    ConwellWeisskopf,
+    IonisedImpurity,
+    screening_energy,
+)
 from ssmc.physics.mechanisms.optical import PolarOptical
 from ssmc.physics.point import Vector
 
@@ -93,6 +98,13 @@ class Carriers:
         """Of the momentum relaxation."""
         return self.momentum_rates[name] / self.momentum_rate if self.momentum_rate else 0.0
 
+    @property
+    def is_calibrated(self) -> bool:
+        """Whether a fitted factor makes up for what screening and Born's approximation miss."""
+        tables = (m.calibration for m in self.mechanisms.values() if isinstance(m, BrooksHerring))
+        covered = any(table and self.host.doping <= table.doping[-1] for table in tables)
+        return covered and self.density == self.host.doping and self.material.is_fermi_dirac
+
     def momentum_rate_of(self, mechanism: Mechanism) -> float:
         return float(self._relaxation(mechanism)[0][self._at])
 
@@ -168,6 +180,8 @@ def _degeneracy(carriers: Carriers) -> Found:
             f"{DEGENERATE_SHARE * states / 1e6:.2g} cm^-3 are only a guide. Give `statistics: "
             "fermi-dirac`.",
         )
+    if carriers.is_calibrated:
+        return
     for name, mechanism in carriers.mechanisms.items():
         if isinstance(mechanism, PolarOptical) and carriers.share(name) >= LEAST_SHARE:
             yield (
@@ -203,7 +217,7 @@ def _impurities(carriers: Carriers) -> Found:
                 f"counts the ionised ones. Stay above {binding * CHARGE / 3 / BOLTZMANN:.0f} K, "
                 "or take the mobility as a guide.",
             )
-        elif (screening := screening_energy(host)) > kt:
+        elif (screening := screening_energy(host)) > kt and not carriers.is_calibrated:
             law = "Thomas-Fermi" if carriers.material.is_fermi_dirac else "Debye"
             yield (
                 "Debye",

@@ -34,8 +34,9 @@ def _excess(ratio: float) -> str:
 class Series(Model):
     """Results over one of field, doping and temperature, as multiples of the measured ones."""
 
-    quantity: Literal["mobility", "drift_velocity"]
+    quantity: Literal["mobility", "hall_mobility", "drift_velocity"]
     reference: str
+    fitted: bool = Field(False, description="The material was fitted to these measurements")
     field: tuple[ElectricField, ...] = Field((0.0,), min_length=1)
     doping: tuple[Doping, ...] = Field((0.0,), min_length=1)
     temperature: tuple[Temperature, ...] = Field((300.0,), min_length=1)
@@ -79,20 +80,29 @@ class Comparison(Model):
         least, most = getattr(self, key)
         return bool(least <= value <= most)
 
-    def _ratios_inside(self) -> list[float]:
+    def _ratios_inside(self, fitted: bool | None = None) -> list[float]:
         return [
             ratio
             for series in self.series
+            if fitted in (None, series.fitted)
             for ratio, at in zip(series.ratio, series.conditions(), strict=True)
             if all(self._holds(key, value) for key, value in at.items())
         ]
 
     def summary(self) -> str:
-        """The range, and the errors inside it."""
-        ratios = self._ratios_inside()
+        """The range, and the errors inside it. Those of a calibration stand apart."""
+        fitted, others = self._ratios_inside(fitted=True), self._ratios_inside(fitted=False)
+        parts = [
+            (fitted, "the measurements that it was fitted to"),
+            (others, "others" if fitted else "measurements"),
+        ]
+        errors = ", and ".join(
+            f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%} off {what}"
+            for ratios, what in parts
+            if ratios
+        )
         field, doping, temperature = (written_range(key, *getattr(self, key)) for key in _UNITS)
-        errors = f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%}"
-        return f"{errors} off measurements over {field}, {doping} and {temperature}"
+        return f"{errors}{',' if fitted else ''} over {field}, {doping} and {temperature}"
 
     def _figure(self, key: str, value: float) -> str | None:
         """The worst that is known at a value, interpolated in logarithms and never extrapolated."""
@@ -105,8 +115,9 @@ class Comparison(Model):
         if not known:
             return None
         _, ratio, series = max(known, key=lambda entry: entry[0])
+        quantity = series.quantity.replace("_", " ").replace("hall", "Hall")
         return (
-            f"at {written_range(key, value)} its {series.quantity.replace('_', ' ')} is "
+            f"at {written_range(key, value)} its {quantity} is "
             f"{_excess(ratio)} the measured one ({series.reference})"
         )
 

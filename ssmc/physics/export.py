@@ -59,7 +59,7 @@ def export_material(material: Material, temperature: float, doping: float, folde
             if (rates := channel.rate(energies)).any():
                 columns[f"{name} (1/s)"], mechanisms[name] = rates, _described(channel, host.name)
 
-    replaced = {"mechanisms", "comparison"}
+    replaced = {"mechanisms", "comparison", "sources"}
     content = material.model_dump(mode="json", exclude_defaults=True, exclude=replaced)
     content["name"] = f"{material.name}-tabulated"
     content["description"] = f"Rates at {temperature:g} K and a doping of {doping / 1e6:g} cm^-3."

@@ -20,6 +20,7 @@ from ssmc.physics.mechanisms.base import Host
 from ssmc.physics.mechanisms.function import Function
 from ssmc.physics.mechanisms.given import GivenRate, Tabulated
 from ssmc.physics.mechanisms.impurity import IonisedImpurity
+from ssmc.physics.sources import Source
 from ssmc.physics.table_checks import table_warnings
 
 Number = Annotated[float, Quantity("")]
@@ -33,6 +34,7 @@ FOR_THE_RECORD = {
     "valid_energy",
     "comparison",
     "published",
+    "sources",
 }
 
 
@@ -58,6 +60,7 @@ class Material(Model):
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
     comparison: Comparison | None = Field(None, description="With measurements")
     published: tuple[CurveName, ...] | None = Field(None, description="Fits for the figures")
+    sources: tuple[Source, ...] | None = Field(None, description="Of its parameters")
 
     @model_validator(mode="after")
     def _check_mechanisms(self) -> Self:

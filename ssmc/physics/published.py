@@ -24,11 +24,54 @@ def masetti_mobility(doping: Array) -> Array:
     return 1e-4 * (plateau - 43.4 / (1 + (3.43e20 / n) ** 2))
 
 
-def sotoodeh_mobility(doping: Array, temperature: Array) -> Array:
-    """Sotoodeh et al. 2000: electrons in GaAs, above 100 K. Probably Hall mobilities."""
+def masetti_phosphorus_mobility(doping: Array) -> Array:
+    """The same for phosphorus."""
+    n = doping / 1e6
+    plateau = 68.5 + (1414 - 68.5) / (1 + (n / 9.2e16) ** 0.711)
+    return 1e-4 * (plateau - 56.1 / (1 + (3.41e20 / n) ** 1.98))
+
+
+def scharf_klanner_velocity(field: Array, temperature: Array) -> Array:
+    """Scharf and Klanner 2015: electrons in pure silicon, along ⟨100⟩."""
     t = temperature / 300
-    mobility: Array = 500 + (9400 * t**-2.1 - 500) / (1 + (doping / (6e22 * t**3)) ** 0.394)
+    velocity: Array = field / (1 / (0.153 * t**-2.42) + field / (1.03e5 * t**-0.226))
+    return velocity
+
+
+# μmax and μmin in cm²/Vs, Nref in 1/m³, λ, θ1 and θ2
+_SOTOODEH = {
+    "gaas": (9400, 500, 6e22, 0.394, 2.1, 3),
+    "inp": (5200, 400, 3e23, 0.47, 2, 3.25),
+    "ingaas": (14000, 300, 1.3e23, 0.48, 1.59, 3.68),
+}
+
+
+def sotoodeh_mobility(doping: Array, temperature: Array, crystal: str = "gaas") -> Array:
+    """Sotoodeh et al. 2000: electrons, above 100 K. Probably Hall mobilities."""
+    most, least, density, steepness, cooling, shift = _SOTOODEH[crystal]
+    t = temperature / 300
+    fall = 1 + (doping / (density * t**shift)) ** steepness
+    mobility: Array = least + (most * t**-cooling - least) / fall
     return 1e-4 * mobility
+
+
+def schwierz_mobility(doping: Array, temperature: Array) -> Array:
+    """Schwierz 2005: electrons in wurtzite GaN. Probably Hall mobilities."""
+    t = temperature / 300
+    most, least = 1405 * t**-2.85, 80 * t**-0.2
+    fall = 1 + (doping / (7.78e22 * t**1.3)) ** (0.71 * t**0.31)
+    mobility: Array = least + (most - least) / fall
+    return 1e-4 * mobility
+
+
+def bruyneel_velocity(field: Array, direction: str) -> Array:
+    """Bruyneel et al. 2006: electrons in pure germanium at 78 K."""
+    mobility, beta, knee, loss = {
+        "100": (3.8609, 0.805, 5.11e4, -0.0171),
+        "111": (3.8536, 0.641, 5.38e4, 0.051),
+    }[direction]
+    velocity: Array = mobility * field / (1 + (field / knee) ** beta) ** (1 / beta) - loss * field
+    return velocity
 
 
 def ruch_kino_velocity(field: Array) -> Array:
@@ -50,6 +93,28 @@ class Curve(NamedTuple):
     carriers: str = "electrons"
 
 
+def _sotoodeh(crystal: str) -> Curve:
+    return Curve(
+        "Sotoodeh et al. 2000",
+        "hall_mobility",
+        lambda field, doping, temperature: sotoodeh_mobility(doping, temperature, crystal),
+        doping=(0, 1e25),
+        temperature=(100, 500),
+    )
+
+
+def _bruyneel(direction: str) -> Curve:
+    return Curve(
+        "Bruyneel et al. 2006",
+        "drift_velocity",
+        lambda field, doping, temperature: bruyneel_velocity(field, direction),
+        field=(0, 3e5),
+        doping=(0, 1e18),
+        temperature=(76, 80),
+        direction=direction,
+    )
+
+
 CURVES = {
     "canali-1975": Curve(
         "Canali et al. 1975",
@@ -65,13 +130,36 @@ CURVES = {
         lambda field, doping, temperature: masetti_mobility(doping),
         doping=(1e19, 1e27),
     ),
-    "sotoodeh-2000-gaas": Curve(
-        "Sotoodeh et al. 2000",
-        "hall_mobility",
-        lambda field, doping, temperature: sotoodeh_mobility(doping, temperature),
-        doping=(0, 1e25),
-        temperature=(100, 500),
+    "masetti-1983-phosphorus": Curve(
+        "Masetti et al. 1983, P",
+        "mobility",
+        lambda field, doping, temperature: masetti_phosphorus_mobility(doping),
+        doping=(1e19, 1e27),
     ),
+    "scharf-klanner-2015": Curve(
+        "Scharf and Klanner 2015",
+        "drift_velocity",
+        lambda field, doping, temperature: scharf_klanner_velocity(field, temperature),
+        field=(0, 5e6),
+        temperature=(233, 333),
+        direction="100",
+    ),
+    **{f"sotoodeh-2000-{crystal}": _sotoodeh(crystal) for crystal in _SOTOODEH},
+    "schwierz-2005": Curve(
+        "Schwierz 2005",
+        "hall_mobility",
+        lambda field, doping, temperature: schwierz_mobility(doping, temperature),
+        doping=(0, 1e25),
+        temperature=(250, 500),
+    ),
+    "omar-reggiani-1987": Curve(
+        "Omar and Reggiani 1987",
+        "mobility",
+        lambda field, doping, temperature: 5.66e3 * temperature**-1.68,
+        doping=(0, 1e18),
+        temperature=(77, 300),
+    ),
+    **{f"bruyneel-2006-{direction}": _bruyneel(direction) for direction in ("100", "111")},
     "bergmann-2020": Curve(
         "Bergmann et al. 2020",
         "drift_velocity",

@@ -234,7 +234,8 @@ def read_material(source: Any, document: Document, key: Key = ()) -> Draft:
     name = top.document.path.stem if top.document.path and not top.key else None
     if len(layers) > 1:  # a changed material must not pass for the one that it extends
         name = name or f"{data.get('name', 'material')}-modified"
-        data = {key: value for key, value in data.items() if key not in ("name", "description")}
+        own = ("name", "description", "sources")
+        data = {key: value for key, value in data.items() if key not in own}
     for layer in reversed(layers[:-1]):
         try:
             with under(*layer.key):

@@ -9,12 +9,15 @@ from typing import Literal
 STANDARD_ERRORS = 4.0  # a sound solver fails one check in 16,000
 COARSEST = 0.05  # a relative tolerance wider than this would show nothing
 
-Kind = Literal["exact", "benchmark", "measurement"]
+Kind = Literal["exact", "benchmark", "measurement", "calibration"]
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """Against a measurement the difference is the model's error; otherwise it is the solver's."""
+    """Against a measurement the difference is the model's error; otherwise it is the solver's.
+
+    A calibration is against measurements that the model was fitted to.
+    """
 
     kind: Kind
     case: str
@@ -26,6 +29,10 @@ class Comparison:
     source: str
     converged: bool
     spread: float = 0.0  # the reference's own relative uncertainty
+
+    @property
+    def is_of_solver(self) -> bool:
+        return self.kind in ("exact", "benchmark")
 
     @property
     def deviation(self) -> float:
@@ -42,13 +49,13 @@ class Comparison:
     @property
     def failed(self) -> bool:
         agrees = abs(self.deviation) <= self.tolerance <= COARSEST
-        return self.kind != "measurement" and not (self.converged and agrees)
+        return self.is_of_solver and not (self.converged and agrees)
 
     @property
     def verdict(self) -> str:
         if not self.converged:
             return "not converged"
-        if self.kind == "measurement":
+        if not self.is_of_solver:
             return "model error"
         if self.tolerance > COARSEST:
             return "too noisy"
@@ -66,7 +73,7 @@ def write_table(comparisons: Iterable[Comparison], path: Path) -> None:
             "stderr": f"{c.stderr:.2g}",
             "reference": f"{c.reference:.6g}",
             "deviation (%)": f"{100 * c.deviation:.3f}",
-            "tolerance (%)": "" if c.kind == "measurement" else f"{100 * c.tolerance:.3f}",
+            "tolerance (%)": f"{100 * c.tolerance:.3f}" if c.is_of_solver else "",
             "verdict": c.verdict,
             "source": c.source,
         }

@@ -94,9 +94,26 @@ def optical(sign, valleys=1):
     return fixed_change(sign * 0.04, lambda *_: coupling * (bose(0.04 * e) + (sign < 0)))
 
 
+def first_order(sign):
+    """With q² averaged over the final directions."""
+
+    def matrix_element(q, energy, final, cosine):
+        mean_square = (transfer(energy, final, 0) ** 2 + transfer(energy, final, 1) ** 2) / 2
+        coupling = 3 * ((2e9 * e) ** 2 + (4 * e) ** 2 * mean_square)
+        return coupling * hbar / (2 * DENSITY * 0.04 * e / hbar) * (bose(0.04 * e) + (sign < 0))
+
+    return fixed_change(sign * 0.04, matrix_element)
+
+
 brooks_herring = fixed_change(
     0, lambda q, *_: DOPING * (2 * COULOMB) ** 2 / (q**2 + DEBYE_SQUARED) ** 2
 )
+
+
+def calibrated(energy, turn):
+    """DOPING lies midway, in logarithms, between the factors 2 and 8."""
+    density, final = brooks_herring(energy, turn)
+    return 4 * density, final
 
 
 def ridley(energy, turn):
@@ -147,7 +164,15 @@ CASES = {
     "polar-optical": ({"phonon_energy": "30 meV"}, [polar(1), polar(-1)]),
     "optical": (OPTICAL_PHONON, [optical(1), optical(-1)]),
     "intervalley": (OPTICAL_PHONON, [optical(1, valleys=3), optical(-1, valleys=3)]),
+    "intervalley first-order": (
+        {"phonon_energy": "40 meV", "coupling": "2e7 eV/cm", "first_order": "4 eV"},
+        [first_order(1), first_order(-1)],
+    ),
     "brooks-herring": ({"charge": 2}, [brooks_herring]),
+    "brooks-herring calibrated": (
+        {"charge": 2, "calibration": {"doping": ["3e22 m^-3", "3e24 m^-3"], "factor": [2, 8]}},
+        [calibrated],
+    ),
     "ridley": ({"charge": 2}, [ridley]),
     "conwell-weisskopf": ({}, [conwell_weisskopf]),
     "alloy": (

@@ -9,9 +9,12 @@ from kit import SIGMAS, SMALLEST_P, point
 from scipy.integrate import cumulative_trapezoid
 from scipy.stats import kstest
 
+from ssmc import InputError
 from ssmc.batches.flights import record_flights
 from ssmc.physics.mechanisms import AnyMechanism
+from ssmc.physics.mechanisms.impurity import Calibration
 from ssmc.physics.scattering import Scattering
+from ssmc.study import load_material
 
 CONDITIONS = {"temperature": f"{oracle.TEMPERATURE} K", "doping": f"{oracle.DOPING} m^-3"}
 FINE_TURNS = np.concatenate([[0], np.geomspace(1e-12, 1, 40_000)])
@@ -100,3 +103,24 @@ def test_acoustic_phonons_in_the_cold():
             residual = change**power - (weight * (final - energy[:, None]) ** power).sum(axis=1)
             assert abs(residual.mean()) < SIGMAS * residual.std() / np.sqrt(len(residual))
         assert chosen.sum() > 2000
+
+
+def test_a_calibration_meets_its_table_smoothly_and_is_constant_beyond():
+    doping, factor = [1e21, 1e22, 1e24, 1e25], [3.0, 1.5, 2.0, 4.0]
+    table = Calibration.model_validate({"doping": [f"{n} m^-3" for n in doping], "factor": factor})
+    assert [table.at(n) for n in (1.0, *doping, 1e30)] == pytest.approx([3, *factor, 4])
+    for n in doping:
+        below, at, above = np.log([table.at(n * np.exp(step)) for step in (-1e-4, 0, 1e-4)])
+        assert (above - at) / 1e-4 == pytest.approx((at - below) / 1e-4, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"g1": {"coupling": 0}}, "`first_order`"),
+        ({"impurity": {"calibration": {"doping": ["1e16 cm^-3"], "factor": [1, 2]}}}, "for each"),
+    ],
+)
+def test_a_coupling_of_nothing_and_a_ragged_calibration_are_refused(change, message):
+    with pytest.raises(InputError, match=message):
+        load_material({"extends": "si", "mechanisms": change})

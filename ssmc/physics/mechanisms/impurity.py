@@ -1,11 +1,12 @@
 """Static disorder: ionised impurities, as many as `doping`, and alloy scattering."""
 
 from abc import abstractmethod
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.constants import BOLTZMANN, CHARGE, HBAR, VACUUM_PERMITTIVITY, Array
 from ssmc.physics.laws import CutOffCoulomb, Energy, ScreenedCoulomb
@@ -52,15 +53,42 @@ class ConwellWeisskopf(IonisedImpurity):
         )
 
 
+class Calibration(Model):
+    """A factor on a rate, over the doping. It stands for no physics: it is fitted to mobilities."""
+
+    doping: tuple[Annotated[float, Quantity("m^-3")], ...] = Field(min_length=1)
+    factor: tuple[Annotated[float, Quantity("")], ...]
+
+    @model_validator(mode="after")
+    def _check_table(self) -> Self:
+        if len(self.factor) != len(self.doping) or (np.diff(self.doping) <= 0).any():
+            raise ValueError("give rising values of `doping`, and a `factor` for each")
+        return self
+
+    def at(self, doping: float) -> float:
+        """Cubic in logarithms, with a continuous slope, and constant beyond the ends."""
+        if not self.doping[0] < doping < self.doping[-1]:
+            return self.factor[0 if doping <= self.doping[0] else -1]
+        x, y = np.log(self.doping), np.log(self.factor)
+        slope = np.concatenate([[0], np.gradient(y, x)[1:-1], [0]])
+        i = int(np.searchsorted(self.doping, doping)) - 1
+        width, rise = x[i + 1] - x[i], y[i + 1] - y[i]
+        t = (np.log(doping) - x[i]) / width
+        bend = (1 - t) * (slope[i] * width - rise) - t * (slope[i + 1] * width - rise)
+        return float(np.exp(y[i] + t * rise + t * (1 - t) * bend))
+
+
 class BrooksHerring(IonisedImpurity):
     """V|M|² = N (Ze²/κ)²/(q² + β²)², whose average over directions has 1/(β² (β² + 4k²))."""
 
     kind: Literal["brooks-herring"]
+    calibration: Calibration | None = None
 
     def _channel(self, host: Host, coulomb: float) -> Channel:
         screening = screening_energy(host)
+        factor = self.calibration.at(host.doping) if self.calibration else 1.0
         return Channel(
-            lambda energy: _brooks_herring(host, coulomb, energy),
+            lambda energy: factor * _brooks_herring(host, coulomb, energy),
             law=ScreenedCoulomb.of(screening_energy=screening),
         )
 

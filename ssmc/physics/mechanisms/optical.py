@@ -1,6 +1,7 @@
 """Phonons of one fixed energy: polar and non-polar optical, and intervalley."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Annotated, Literal
 
@@ -55,11 +56,14 @@ class _DeformationPotential(Mechanism):
     phonon_energy: PhononEnergy
     coupling: Annotated[float, Quantity("eV/m")]
 
+    def _strength(self, host: Host, valleys: int, coupling: float) -> float:
+        inertia = 2 * host.constants["density"] * self.phonon_energy * CHARGE
+        return valleys * (coupling * CHARGE * HBAR) ** 2 / inertia
+
     def _into(
         self, host: Host, valleys: int, to: str | None = None, stay: float = 1.0
     ) -> list[Channel]:
-        strength = valleys * (self.coupling * CHARGE * HBAR) ** 2
-        strength /= 2 * host.constants["density"] * self.phonon_energy * CHARGE
+        strength = self._strength(host, valleys, self.coupling)
         return [
             Channel(
                 host.golden_rule(strength * occupation, change, to),
@@ -82,9 +86,17 @@ class NonPolarOptical(_DeformationPotential):
 
 
 class Intervalley(_DeformationPotential):
-    """Between equivalent valleys; or, in both directions, `between` two bands."""
+    """Between equivalent valleys; or, in both directions, `between` two bands.
+
+    To first order in the phonon's wavevector, D² gains Ξ₁² q², with q measured from the valleys'
+    centres. That is averaged over directions, to Ξ₁² (k² + k′²), as in Ferry's model.
+    """
 
     kind: Literal["intervalley"]
+    coupling: Annotated[float, Quantity("eV/m", sign="non-negative")]
+    first_order: Annotated[float, Quantity("eV", sign="non-negative")] = Field(
+        0.0, description="Ξ₁, for a phonon that symmetry forbids at zero order"
+    )
     type: Literal["g", "f", "all"] = Field(
         "all", description="g: to the valleys of the same orientation; f: to the others"
     )
@@ -102,6 +114,8 @@ class Intervalley(_DeformationPotential):
         return (alike - 1) * (self.type != "f"), (band.degeneracy - alike) * (self.type != "g")
 
     def check(self, bands: Mapping[str, Band], constants: Mapping[str, float]) -> None:
+        if not self.coupling and not self.first_order:
+            raise ValueError("`coupling` is zero; give it or `first_order`, or remove the phonon")
         if self.between and (self.valley or self.type != "all"):
             raise ValueError("`between` goes without `valley` and `type`")
         if self.between and self.between[0] == self.between[1]:
@@ -109,6 +123,26 @@ class Intervalley(_DeformationPotential):
         final = [sum(self._final_valleys(b)) for name, b in bands.items() if self.acts_in(name)]
         if not self.between and not any(final):
             raise ValueError("there is no final valley; check the valleys' `count` and `axes`")
+
+    def _into(
+        self, host: Host, valleys: int, to: str | None = None, stay: float = 1.0
+    ) -> list[Channel]:
+        channels = super()._into(host, valleys, to, stay)
+        if not self.first_order:
+            return channels
+        final, strength = host.bands[to or host.name], self._strength(host, valleys, 1.0)
+
+        def rate(change: float, occupation: float, energy: Array) -> Array:
+            after = np.maximum(energy + host.kinetic_change(change, to), 0)
+            transfer = host.band.wavenumber(energy) ** 2 + final.wavenumber(after) ** 2
+            square = self.coupling**2 + self.first_order**2 * transfer
+            return np.asarray(square * host.golden_rule(strength * occupation, change, to)(energy))
+
+        processes = host.phonon_processes(self.phonon_energy)
+        return [
+            replace(channel, rate=partial(rate, change, occupation))
+            for channel, (_, change, occupation) in zip(channels, processes, strict=True)
+        ]
 
     def channels(self, host: Host) -> list[Channel]:
         if self.between:

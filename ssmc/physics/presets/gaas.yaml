@@ -20,6 +20,14 @@ mechanisms:
   X-X: {kind: intervalley, valley: X, phonon_energy: 29.9 meV, coupling: 7e8 eV/cm}
   impurity: {kind: brooks-herring}
 published: [bergmann-2020, sotoodeh-2000-gaas]
+sources:
+  - origin: second-hand
+    reference: Chubenko et al. 2021, from a third party's transcription
+    parameters: [sound_speed, permittivity, valleys, mechanisms]
+  - origin: assumed
+    reference: Widely used values, for which no source was confirmed
+    parameters:
+      [density, optical_permittivity, valleys.Gamma.nonparabolicity, valleys.L.mass, valleys.*.offset]
 # Each ratio is the result of ssmc over that of the fit to measurements.
 comparison:
   material: gaas

@@ -14,3 +14,10 @@ mechanisms:
     kind: cross-section
     slope: 1e-19 m^2/eV
     energy_change: -0.2 eV
+sources:
+  - origin: second-hand
+    reference: Reid's model, as the benchmarks of other codes state it
+    parameters: [valleys, mechanisms]
+  - origin: assumed
+    reference: Any density gives the same results in reduced units
+    parameters: [gas_density]

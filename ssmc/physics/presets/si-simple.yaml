@@ -12,6 +12,16 @@ valleys:
 mechanisms:
   acoustic: {kind: acoustic-inelastic, deformation_potential: 9.0 eV}
   impurity: {kind: conwell-weisskopf}
+sources:
+  - origin: second-hand
+    reference: Jacoboni and Reggiani 1983, as in si
+    parameters: [density, sound_speed, permittivity, mechanisms]
+  - origin: cited
+    reference: McDonough and Mecholsky 2025
+    parameters: [lattice_constant]
+  - origin: assumed
+    reference: The density-of-states mass of one valley
+    parameters: [valleys.conduction.mass]
 # Each ratio is the result of ssmc over that of the fit to measurements.
 comparison:
   material: si-simple

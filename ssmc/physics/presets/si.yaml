@@ -23,6 +23,10 @@ mechanisms:
   f3: {kind: intervalley, type: f, phonon_energy: 685 K, coupling: 2e8 eV/cm}
   impurity: {kind: brooks-herring}
 published: [canali-1975, masetti-1983-arsenic]
+sources:
+  - origin: second-hand
+    reference: Jacoboni and Reggiani 1983
+    parameters: [density, sound_speed, permittivity, lattice_constant, valleys, mechanisms]
 # Each ratio is the result of ssmc over that of the fit to measurements.
 comparison:
   material: si
