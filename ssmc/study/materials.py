@@ -271,6 +271,8 @@ def _with_kind(data: Mapping[str, Any], models: dict[str, Any]) -> dict[str, Any
     if key is None:
         raise InputError("the key 'kind' is missing", f"Add one of: {', '.join(models)}.")
     kind = choose(data[key], models, "kind", (key,))
+    if data.get("calibration", True) is None:  # left by another kind, when `kind` is swept
+        data = {name: value for name, value in data.items() if name != "calibration"}
     return with_valid_keys(data, models[kind].model_fields) | {"kind": kind}
 
 
@@ -295,7 +297,7 @@ def _respelled(mechanism: Mapping[str, Any], valleys: list[str]) -> dict[str, An
 
 def build_material(data: Mapping[str, Any]) -> Material:
     """Validate a material whose kinds and valleys may be written in any letter case."""
-    data = with_valid_keys(data, Material.model_fields)
+    data = with_valid_keys(as_mapping(data) or {}, Material.model_fields)
     if (valleys := _named(data, "valleys")) is not None:
         data["valleys"] = valleys
     if (mechanisms := _named(data, "mechanisms")) is not None:

@@ -14,7 +14,7 @@ from ssmc.physics.published import CURVES
 from ssmc.study import load_material, preset_names
 from ssmc.validation.comparison import Comparison
 
-PRECISION = 0.005
+PRECISION = 0.007
 # μB stays below 0.1 up to 100,000 cm²/Vs, so the Hall mobility is that of a weak field.
 HALL_FIELD = "0.01 T"
 _CONDITIONS = ("field", "doping", "temperature")

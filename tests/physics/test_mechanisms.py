@@ -14,7 +14,7 @@ from ssmc.batches.flights import record_flights
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.impurity import Calibration
 from ssmc.physics.scattering import Scattering
-from ssmc.study import load_material
+from ssmc.study import load_material, load_study
 
 CONDITIONS = {"temperature": f"{oracle.TEMPERATURE} K", "doping": f"{oracle.DOPING} m^-3"}
 FINE_TURNS = np.concatenate([[0], np.geomspace(1e-12, 1, 40_000)])
@@ -124,3 +124,11 @@ def test_a_calibration_meets_its_table_smoothly_and_is_constant_beyond():
 def test_a_coupling_of_nothing_and_a_ragged_calibration_are_refused(change, message):
     with pytest.raises(InputError, match=message):
         load_material({"extends": "si", "mechanisms": change})
+
+
+def test_a_calibration_does_not_pass_to_another_kind():
+    table = {"doping": ["1e16 cm^-3"], "factor": [2]}
+    material = {"extends": "si", "mechanisms": {"impurity": {"calibration": table}}}
+    kinds = {"mechanisms.impurity.kind": ["brooks-herring", "ridley"]}
+    with pytest.raises(InputError, match="calibration"):
+        load_study({"material": material, "field": 0, "set": kinds})
