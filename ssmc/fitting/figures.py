@@ -72,7 +72,8 @@ def _figure(result: FitResult, chosen: list[int]) -> Figure:
     for axes in (curves, residuals):
         if len(scale.axis) > 1:
             scale.apply(axes)
-    residuals.set_xlabel(residuals.get_xlabel() or axis.usual.label)
+        else:
+            axes.set_xticks(scale.places, [axis.describe(0) * (axis.name in rows[0].conditions)])
     curves.set_xlabel("")
     if isinstance(curves.yaxis.get_major_locator(), LogLocator):
         tidy_log_axis(curves.yaxis)

@@ -21,7 +21,7 @@ __all__ = ["MISFIT_CHANCE", "Residuals", "Search", "Solution"]
 MISFIT_CHANCE = 0.001  # a χ² that is less likely says that the model cannot meet the data
 _MOST_STEPS = 40
 _FIRST_RADIUS, _LARGEST_RADIUS, _SMALLEST_RADIUS = 0.5, 1.0, 0.005
-_FIRST_WIDTH, _WIDTHS = 0.15, (0.05, 0.4)  # of the differences
+_FIRST_WIDTH, _WIDTHS = 0.15, (0.02, 0.4)  # of the differences
 _RESPONSE = 0.15  # what a difference should change the most sensitive value by
 _UNSEEN = 3.0  # the error along a direction whose effect is lost in the noise
 

@@ -91,7 +91,7 @@ class Grid:
         for table in tables:
             if obstacles := list(filter(None, map(self._obstacle, table.measurements))):
                 warnings.append(
-                    f"Of the {len(table.measurements)} measurements in {table.name}, "
-                    f"{len(obstacles)} cannot be compared. For the first, {obstacles[0]}."
+                    f"Measurements in {table.name} cannot be compared ({len(obstacles)} of "
+                    f"{len(table.measurements)}). For the first, {obstacles[0]}."
                 )
         return warnings

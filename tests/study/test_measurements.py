@@ -79,7 +79,7 @@ def test_a_study_holds_its_data_and_names_what_it_misses(tmp_path):
     keys = {"material": "si", "field": ["1 kV/cm", "2 kV/cm", "20 kV/cm"]}
     study = load_study(keys | {"measured": tmp_path / "v.csv"})
     (warning,) = study.warnings
-    assert "2 cannot be compared" in warning and "no `field` of 500000 V/m" in warning
+    assert "cannot be compared (2 of 4)" in warning and "no `field` of 500000 V/m" in warning
     (tmp_path / "v.csv").unlink()
     again = load_study(json.loads(json.dumps(study.resolved(), allow_nan=False)))
     assert again.resolved() == study.resolved()
