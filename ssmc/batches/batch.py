@@ -56,7 +56,7 @@ def _states(out: Tallies, windows: np.ndarray | slice) -> Moments:
     return Moments.named(motion | {"valley_occupancy": inside.reshape(len(inside), -1)})
 
 
-def _transport(out: Tallies, plan: Plan) -> dict[str, Array]:
+def _transport(out: Tallies, plan: Plan, field: float) -> dict[str, Array]:
     """Means over the kept time."""
     sums = {
         "plain": _total(out.displacement),
@@ -66,7 +66,12 @@ def _transport(out: Tallies, plan: Plan) -> dict[str, Array]:
         "balance": _total(out.balance),
         "response": _total(out.response),
     }
-    return {name: total / plan.duration for name, total in sums.items()}
+    means = {name: total / plan.duration for name, total in sums.items()}
+    if out.shift is not None:
+        drift, energy = out.shift[:, :3], out.shift[:, 3]
+        shifts = {"plain": drift, "flights": drift, "response": drift / field, "energy": energy}
+        means |= {name: means[name] + shift for name, shift in shifts.items()}
+    return means
 
 
 def _trend(out: Tallies, plan: Plan) -> Moments:
@@ -83,10 +88,17 @@ def _trend(out: Tallies, plan: Plan) -> Moments:
     )
 
 
-def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan) -> dict[str, Moments]:
-    transport, parity = _transport(out, plan), {}
+def _feedback(out: Tallies) -> dict[str, Moments]:
+    if out.filling is None or out.shift is None:
+        return {}
+    shift = Moments.named({"drift_velocity": out.shift[:, 0], "mean_energy": out.shift[:, 3]})
+    return {"filling": Moments.of(out.filling), "shift": shift}
+
+
+def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan, field: float) -> dict[str, Moments]:
+    transport, parity = _transport(out, plan, field), {}
     if mirrored:
-        other = _transport(mirrored, plan)
+        other = _transport(mirrored, plan, field)
         even = {f"even {name}": (transport[name] + other[name]) / 2 for name in other}
         odd = {f"odd {name}": (transport[name] - other[name]) / 2 for name in other}
         parity["even and odd"] = Moments.named(even | odd, coupled=True)
@@ -103,6 +115,7 @@ def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan) -> dict[str, Mom
     return {
         "transport": Moments.named(transport, coupled=True),
         **parity,
+        **_feedback(out),
         **_diffusion(out.excess or out, plan),
         "trend": _trend(out, plan),
         "events": _with_total(out.events),
@@ -137,7 +150,7 @@ def _in_chunks(
 
 def run_batch(sampler: Sampler, run: Run, plan: Plan, trajectories: range) -> Sums:
     schedule = Schedule(plan.burn_in_windows(), [plan.window] * plan.windows, plan.step_rate)
-    reduction = partial(_reduce, plan=plan)
+    reduction = partial(_reduce, plan=plan, field=run.point.field)
     return _in_chunks(sampler, run.stream, trajectories, schedule, reduction, plan.reverses)
 
 

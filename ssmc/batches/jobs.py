@@ -17,7 +17,8 @@ from ssmc.engines.interface import Engine
 
 
 def _perform(engine: Engine, run: Run, plan: Plan, task: Task) -> Any:
-    began, sampler = time.thread_time(), engine.sampler(run.policy, run.gamma, plan.resolution)
+    began = time.thread_time()
+    sampler = engine.sampler(run.policy, run.gamma, plan.resolution, filling=plan.filling)
     match task.kind:
         case "batch":
             return run_batch(sampler, run, plan, task.trajectories)

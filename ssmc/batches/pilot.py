@@ -10,7 +10,7 @@ import numpy as np
 
 from ssmc.batches.correlation import decay_time, settling_time
 from ssmc.batches.run import LEAST_CANDIDATES, LEAST_PUSH, Plan, Run, runaway_reason
-from ssmc.engines.interface import Engine, Sampler, Schedule
+from ssmc.engines.interface import Engine, Filling, Sampler, Schedule, Tallies
 from ssmc.physics.constants import Array
 
 TRAJECTORIES, SAMPLES = 128, 128
@@ -23,6 +23,9 @@ MOST_SLOWDOWN = 30  # a run with a Γ whose pilot is so much longer than the exa
 # A carrier has run away if it averages this many times the exact mean energy, for so many of the
 # exact run's relaxation times. In a steady state that has a chance below 1e-6.
 RUNAWAY_FACTOR, RUNAWAY_SPAN = 3, 24
+# Degenerate carriers in a field get a new filling while it would change their drift or energy by
+# more than this share, and by more than so many standard errors.
+FILLING_TOLERANCE, FILLING_SCORE, MOST_FILLINGS = 0.003, 3, 8
 
 # In relaxation times. What the burn-in leaves is e⁻¹⁰, and a window's bias in diffusion is e⁻⁸/8.
 BURN_IN, WINDOW = 10, 8
@@ -51,10 +54,22 @@ class _Try:
     beyond: float  # the share of the time spent past the tables' end
     below_threshold: float  # the share of the real events
     steps: int
+    filling: Filling  # a better one; empty if the one that was tried will do
 
     @property
     def resolved(self) -> bool:
         return bool(np.isfinite(self.relaxation_time + self.settling_time))
+
+
+def _better_filling(out: Tallies, length: float) -> Filling:
+    if out.filling is None or out.shift is None:
+        return ()
+    shifts = out.shift[:, [0, 3]]
+    sizes = np.abs([out.drift[..., 0].sum(), out.energy_time.sum()]) / (TRAJECTORIES * length)
+    noise = shifts.std(axis=0) / np.sqrt(TRAJECTORIES)
+    limits = np.maximum(FILLING_TOLERANCE * sizes, FILLING_SCORE * noise)
+    is_off = (np.abs(shifts.mean(axis=0)) > limits).any()
+    return tuple(out.filling.mean(axis=0).tolist()) if is_off else ()
 
 
 def _try(engine: Engine, sampler: Sampler, stream: str, length: float, step_rate: float) -> _Try:
@@ -91,6 +106,7 @@ def _try(engine: Engine, sampler: Sampler, stream: str, length: float, step_rate
         out.beyond[:, -half:].sum() / total_time,
         out.below_threshold[:, -half:].sum() / events,
         out.steps,
+        _better_filling(out, length),
     )
 
 
@@ -104,16 +120,18 @@ def _runaway_energy(run: Run, engine: Engine, sampler: Sampler, span: float) -> 
     return max(sampler.barrier_energy(), RUNAWAY_FACTOR * exact.mean_energy)
 
 
-def _search(run: Run, engine: Engine, sampler: Sampler, patience: float) -> tuple[list[_Try], str]:
+def _search(
+    run: Run, engine: Engine, sampler: Sampler, patience: float, earlier: _Try | None = None
+) -> tuple[list[_Try], str]:
     """Lengthen the pilot until it resolves the relaxation: the tries, and any problem."""
     exact, flight = run.exact_plan, sampler.step_time
     at_rest = not run.point.field and engine.is_thermal and not sampler.is_inexact
     length = exact.pilot_length if exact else 3 * SAMPLES * flight
+    length, step_rate = (earlier.length, earlier.step_rate) if earlier else (length, 1 / flight)
     tries: list[_Try] = []
     while True:
-        found = _try(
-            engine, sampler, run.stream, length, tries[-1].step_rate if tries else 1 / flight
-        )
+        found = _try(engine, sampler, run.stream, length, step_rate)
+        step_rate = found.step_rate
         tries.append(found)
         if engine.is_elastic and run.point.field:
             return tries, "runaway: with elastic scattering alone, a field heats without end"
@@ -167,11 +185,18 @@ def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
     if run.policy == "raise":
         assert run.exact_plan and run.gamma
         return _raised_plan(run, run.exact_plan, run.gamma)
-    sampler = engine.sampler(run.policy, run.gamma, None, cheap=True)
+    filling, superseded = run.filling, []
+    sampler = engine.sampler(run.policy, run.gamma, None, True, filling)
     tries, problem = _search(run, engine, sampler, patience)
+    while tries[-1].filling and not (problem or run.filling) and len(superseded) < MOST_FILLINGS:
+        superseded.append(tries.pop())
+        filling = superseded[-1].filling
+        sampler = engine.sampler(run.policy, run.gamma, None, True, filling)
+        more, problem = _search(run, engine, sampler, patience, superseded[-1])
+        tries += more
     if tries[-1].below_threshold > MOST_BELOW_THRESHOLD:
         # Cold carriers stream up to a threshold and scatter just past it, within a cell or two.
-        sampler = engine.sampler(run.policy, run.gamma, engine.finest_resolution, cheap=True)
+        sampler = engine.sampler(run.policy, run.gamma, engine.finest_resolution, True, filling)
     found, elastic = tries[-1], engine.is_elastic
     runaway = bool(problem) and not (elastic and found.beyond == 0)
 
@@ -206,6 +231,7 @@ def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
         misfit=sampler.misfit,
         problem=problem,
         runaway=runaway,
-        steps=sum(one.steps for one in tries),
+        steps=sum(one.steps for one in (*tries, *superseded)),
         cpu_seconds=time.thread_time() - began,
+        filling=filling,
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from ssmc.batches.version import kernel_version
+from ssmc.engines.interface import Filling
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.study.settings import Settings
@@ -55,6 +56,7 @@ class Plan:
     runaway: bool  # whether more trajectories would be of no use
     steps: int
     cpu_seconds: float
+    filling: Filling = ()  # by which degenerate carriers are blocked
 
     @property
     def duration(self) -> float:
@@ -85,12 +87,14 @@ class Run:
     gamma: float | None = None  # 1/s
     exact_plan: Plan | None = None  # for a run with a Γ: the plan of the point's exact run
     stretch: int = 1  # lengthens an automatic burn-in that proved too short
+    filling: Filling = ()  # of an earlier attempt, where the pilot's proved too rough
 
     @cached_property
     def stream(self) -> str:
         """What the random numbers depend on."""
         gamma = f"{self.gamma or 0:.10e}"
-        return f"{self.settings.seed} {self.point.identity()} {self.policy} {gamma} {self.stretch}"
+        parts = self.settings.seed, self.point.identity(), self.policy, gamma, self.stretch
+        return " ".join(map(str, (*parts, *self.filling)))
 
     @property
     def pilot_steps(self) -> float:

@@ -33,7 +33,7 @@ class Task:
         detail = {"transient": run.settings.transient, "flights": run.settings.flights}
         numbers = (plan.burn_in, plan.window, plan.windows, plan.step_rate, *plan.drift)
         layout = [float(number) for number in (*numbers, plan.resolution, plan.runaway_energy)]
-        return run.key(self.kind, self.trajectories, detail.get(self.kind), layout)
+        return run.key(self.kind, self.trajectories, detail.get(self.kind), layout, *plan.filling)
 
 
 @dataclass(frozen=True)

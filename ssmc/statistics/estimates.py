@@ -6,6 +6,7 @@ from ssmc.batches.moments import Moments, Sums
 from ssmc.batches.run import LEAST_PUSH, Plan
 from ssmc.physics.constants import thermal_energy
 from ssmc.physics.point import Point
+from ssmc.statistics.feedback import with_allowances
 from ssmc.statistics.hall import hall_at_rest, hall_in_field, mobility_tensor
 from ssmc.statistics.linear import UNDEFINED, Estimate, Linear, columns, combine, mixed
 
@@ -96,7 +97,7 @@ def estimates(point: Point, plan: Plan, sums: Sums) -> dict[str, Estimate]:
     elif plan.is_thermal:  # Einstein's relation
         kt = thermal_energy(point.temperature)
         result["mobility"] = Estimate(*(x / kt for x in result["diffusion_longitudinal"]))
-    return result
+    return with_allowances(sums, result)
 
 
 def disagreement(point: Point, plan: Plan, sums: Sums) -> float:

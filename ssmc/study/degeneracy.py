@@ -59,7 +59,6 @@ def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field:
         "gamma": settings.gamma_runs,
         "transient": settings.transient,
         "flights": settings.flights,
-        "field": has_field,
     }
     for key in filter(asked.get, asked):
         problem = f"this cannot go with the Pauli blocking of `statistics: fermi-dirac` at {where}"

@@ -5,6 +5,7 @@ from dataclasses import replace
 from ssmc.batches.moments import Sums
 from ssmc.batches.run import Plan, Run
 from ssmc.statistics.estimates import is_steady
+from ssmc.statistics.feedback import needs_new_filling
 from ssmc.statistics.stopping import (
     LEAST_TRAJECTORIES,
     Shortfall,
@@ -67,6 +68,14 @@ class ExactRun(RunProgress):
         if self._is_short and (too_many or (enough and hopeless)) and not self.is_spent:
             self._is_short = False
             self._begin_again(run, sums)
+            return
+        if (
+            enough
+            and not (done or self.is_spent)
+            and needs_new_filling(sums, found, run.settings.precision)
+        ):
+            filling = tuple(sums["filling"].mean.tolist())
+            self._begin_again(replace(run, filling=filling), plan, sums)
             return
         if not self.first_look and (enough or self.is_spent):
             mean_rate = found["scattering_rate"].value or plan.real_rate  # if nothing scattered

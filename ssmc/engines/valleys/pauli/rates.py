@@ -50,7 +50,8 @@ class BlockedRates:
         self._coarse = slice(1, None, 1 << (whole.grid.bits - COARSE_BITS))
         self.unblocked: list[Array] = []
         self.real: list[Array] = []  # R (1 − f), as events really happen
-        self._changes: list[Array] = []  # R s f
+        self.moving: list[Array] = []  # the carriers' own, with the events that cancel in pairs
+        self.added: list[Array] = []  # what the excess has beyond those
         for band, sources in enumerate(scattering.sources):
             rows = _unblocked(whole)[scattering.origins[band]]
             rates = np.array([source.share * rows[source.row] for source in sources])
@@ -58,7 +59,8 @@ class BlockedRates:
             filled, change = np.swapaxes([self._met(band, c, s.final) for c, s in channels], 0, 1)
             self.unblocked.append(rates)
             self.real.append(rates * (1 - filled))
-            self._changes.append(rates * change)
+            self.moving.append(rates * (1 + np.minimum(change, 0)))
+            self.added.append(rates * np.maximum(change, 0))
 
     def _met(self, band: int, channel: Channel, final_band: int) -> tuple[Array, Array]:
         """f and s f in the final states."""
@@ -85,7 +87,7 @@ class BlockedRates:
 
     @cached_property
     def of_excess(self) -> Rates:
-        totals = map(np.add, self.unblocked, self._changes)
+        totals = map(np.add, self.moving, self.added)
         values = [np.pad(total, [(0, 1), (0, 0)]) for total in totals]
         return self._rates(self.scattering.of_excess(), values)
 
@@ -94,7 +96,7 @@ class BlockedRates:
         shape, energy = self.scattering.bands[band], self.energies[band]
         some, total = energy[self._coarse, None], np.zeros(len(energy))
         channels = self.scattering.channels[band].values()
-        for channel, added in zip(channels, np.maximum(self._changes[band], 0), strict=False):
+        for channel, added in zip(channels, self.added[band], strict=False):
             total += added
             if added.any() and not isinstance(channel.law, Isotropic):
                 weight, turn, _ = channel.law.outcomes(shape, some, some + channel.energy_change)
@@ -105,11 +107,6 @@ class BlockedRates:
                     kept *= np.interp(energy + channel.energy_change, energy, h) / h
                 total -= added * kept
         return np.maximum(total, 0)
-
-    @cached_property
-    def moving(self) -> list[Array]:
-        """The carriers' rates, with the events that cancel in pairs."""
-        return [r + np.minimum(c, 0) for r, c in zip(self.unblocked, self._changes, strict=True)]
 
     @cached_property
     def of_carriers(self) -> Rates:

@@ -1,10 +1,12 @@
 """Degenerate carriers behind `ssmc.engines.interface.Sampler`."""
 
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
 from ssmc.engines.interface import Filling, Flights, Schedule, Tallies
+from ssmc.engines.valleys.kernel.loop import SAMPLING_STRIDE
+from ssmc.engines.valleys.pauli.feedback import Feedback
 from ssmc.engines.valleys.pauli.filling import Occupancy
 from ssmc.engines.valleys.pauli.rates import BlockedRates
 from ssmc.engines.valleys.pauli.split import SplitScattering
@@ -21,14 +23,15 @@ class DegenerateSampler:
 
     def __init__(self, point: Point, bits: int, filling: Filling, cheap: bool) -> None:
         self._point, self._cheap = point, cheap
-        self._blocking = blocking = _blocking(point, bits, filling)
-        carriers = blocking.carriers
+        self._blocking = _blocking(point, bits, filling)
+        # In a field, most of a pilot's fillings are soon dropped, and need no controls.
+        self._carriers = carriers = self._blocking.carriers(cheap and bool(point.field))
         self.step_time, self.push = carriers.step_time, carriers.push
         self.resolution, self.misfit = carriers.resolution, carriers.misfit
         self.has_response, self.is_inexact = carriers.has_response, carriers.is_inexact
 
     def barrier_energy(self) -> float:
-        return self._blocking.carriers.barrier_energy()
+        return self._carriers.barrier_energy()
 
     def record(
         self, stream: str, trajectories: int, flights: int, schedule: Schedule, keep_self: bool
@@ -38,18 +41,22 @@ class DegenerateSampler:
     def run(
         self, stream: str, trajectories: range, schedule: Schedule, reverse: bool = False
     ) -> Tallies:
-        blocking, scattering = self._blocking, self._blocking.scattering
-        out = blocking.carriers.run(stream, trajectories, schedule, reverse)
+        blocking, scattering, field = self._blocking, self._blocking.scattering, self._point.field
+        out = self._carriers.run(stream, trajectories, schedule, reverse)
         events = np.einsum("nc,cm->nm", out.events[:, :-1], blocking.real_shares)
         fictitious = np.rint(out.events.sum(axis=1) - events.sum(axis=1)).astype(np.int64)
         out = out._replace(events=events, self_scatterings=out.self_scatterings + fictitious)
+        if field and not scattering.is_elastic:
+            duration = float(np.sum(schedule.kept))
+            weight = duration / blocking.rates.whole.tick / SAMPLING_STRIDE
+            out = blocking.feedback(reverse).corrected(out, duration, weight)
         first = np.flatnonzero(np.diff(scattering.origins, prepend=-1))
         out = out._replace(histogram=np.add.reduceat(out.histogram, first, axis=1))
         if self._cheap or reverse:
             return out
         excess = blocking.excess.run(f"{stream} excess", trajectories, schedule)
         out = out._replace(excess=excess, steps=out.steps + excess.steps)
-        if self._point.field or scattering.is_elastic:  # whose response allows for f by itself
+        if field or scattering.is_elastic:  # whose own response allows for f
             return out
         return out._replace(
             response=excess.response * scattering.equilibrium.free_share,
@@ -67,14 +74,12 @@ class _Blocking:
         self.scattering = SplitScattering(whole.scattering, split)
         self.occupancy = Occupancy(self.scattering, filling)
         self.rates = BlockedRates(whole, self.scattering, self.occupancy)
-        self.carriers = self._sampler(self.rates.of_carriers)
-
-    def _sampler(self, rates: Rates) -> ValleySampler:
-        return ValleySampler(self._point, model_of(rates, self._point, "local", None, False))
+        self.carriers = cache(partial(_sampler, point, self.rates.of_carriers))
+        self.feedback = cache(partial(Feedback, point, self.rates, self.occupancy))
 
     @cached_property
     def excess(self) -> ValleySampler:
-        return self._sampler(self.rates.of_excess)
+        return _sampler(self._point, self.rates.of_excess, bool(self._point.field))
 
     @cached_property
     def real_shares(self) -> Array:
@@ -90,6 +95,10 @@ class _Blocking:
         share = np.divide(real, counted, out=np.ones_like(real), where=counted > 0)
         mechanisms = np.eye(len(rates.whole.scattering.names))[scattering.mechanisms]
         return np.asarray(share[:, None] * mechanisms)
+
+
+def _sampler(point: Point, rates: Rates, cheap: bool) -> ValleySampler:
+    return ValleySampler(point, model_of(rates, point, "local", None, cheap))
 
 
 _blocking = lru_cache(maxsize=2)(_Blocking)
