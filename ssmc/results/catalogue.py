@@ -65,6 +65,7 @@ _ENTRIES: dict[str, tuple] = {  # type: ignore[type-arg]
     "beyond_table_fraction": ("1", "share of the time spent past the end of the rates"),
     "beyond_model_fraction": ("1", "share of the time spent above the band model's range"),
     "below_threshold_fraction": ("1", "share of real events up to two cells below their threshold"),
+    "blocking_error": ("1", "likely relative error where Pauli blocking is not exact"),
     "peak_energy": ("eV", "highest kinetic energy reached"),
     "peak_rate": ("1/s", "largest total rate that a carrier can have met"),
     "table_misfit": ("1", "relative misfit of the interpolated rates, in the worst octave"),

@@ -128,7 +128,8 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "table_misfit": plan.misfit,
     }
     if (level := engine.fermi_level()) is not None:
-        values["fermi_level"] = level
+        neglected = engine.blocking_error(band_shares(sums), found["drift_velocity"].value)
+        values |= {"fermi_level": level, "blocking_error": neglected / found["mean_energy"].value}
     if run.settings.gamma_runs:
         mobility = found["mobility"]
         values["variance_cost"] = (

@@ -11,6 +11,7 @@ EXAMPLES = 3
 MOST_MISFIT = 0.01
 MOST_BELOW_THRESHOLD = 0.01
 MOST_BEYOND_MODEL = 0.01
+MOST_BLOCKING_ERROR = 0.001
 LEAST_WINDOW = 4  # relaxation times; diffusion is then biased by under 0.5%
 LEAST_BURN_IN = 4  # relaxation times; 2% of the start's offset is then left, and decays further
 
@@ -54,6 +55,13 @@ class RunWarnings:
             self.add(
                 "The local bound on the rate failed; please report this", where, f"{share:.1g}"
             )
+        noise = values["mean_energy_stderr"] / values["mean_energy"]
+        if (share := values.get("blocking_error", 0)) > max(noise, MOST_BLOCKING_ERROR):
+            concern = (
+                "The Pauli blocking of polar or inelastic acoustic phonons is approximate in a "
+                "field, by more than the standard errors"
+            )
+            self.add(concern, where, f"about {share:.1%} of the mean energy, less of the drift")
         if values["table_misfit"] > MOST_MISFIT:
             concern = "The rates have structure finer than the tables, which keep its area only"
             self.add(concern, where, f"misfit {values['table_misfit']:.0%}")

@@ -11,7 +11,7 @@ import xarray as xr
 import ssmc
 from ssmc.inputs.errors import ValidityWarning
 from ssmc.physics.published import canali_velocity, masetti_mobility
-from ssmc.validation import exact, published, rode
+from ssmc.validation import degenerate, exact, published, rode
 from ssmc.validation.comparison import Comparison, Kind
 
 TEMPERATURE = 300.0
@@ -153,6 +153,7 @@ SOLVER_CHECKS: tuple[Callable[[int], list[Comparison]], ...] = (
     quadrature,
     hall,
     gaas_low_field,
+    *degenerate.CHECKS,
     *(partial(reid, point) for point in published.REID_RAMP),
 )
 
