@@ -147,8 +147,8 @@ class Engine(Protocol):
     def depths_and_chances(self, flights: Flights) -> tuple[Array, Array]:
         """∫R dt of each flight, and each mechanism's chance of ending it, from the formulas."""
 
-    def blocking_error(self, histogram: Array, drift: float) -> float:
-        """In eV: about how far off the mean energy is, where blocking is not exact; else 0."""
+    def blocking_error(self, histogram: Array, drift: float, energy: float) -> float:
+        """The likely relative error of results with these means; 0 where blocking is exact."""
 
     def lost_share(self, histogram: Array, gammas: Array) -> Array:
         """⟨max(R − Γ, 0)⟩/⟨R⟩ for the shares of the time in each (band, bin)."""

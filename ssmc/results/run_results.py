@@ -128,8 +128,9 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "table_misfit": plan.misfit,
     }
     if (level := engine.fermi_level()) is not None:
-        neglected = engine.blocking_error(band_shares(sums), found["drift_velocity"].value)
-        values |= {"fermi_level": level, "blocking_error": neglected / found["mean_energy"].value}
+        means = (found[name].value for name in ("drift_velocity", "mean_energy"))
+        error = engine.blocking_error(band_shares(sums), *means)
+        values |= {"fermi_level": level, "blocking_error": error}
     if run.settings.gamma_runs:
         mobility = found["mobility"]
         values["variance_cost"] = (

@@ -61,7 +61,7 @@ class RunWarnings:
                 "The Pauli blocking of polar or inelastic acoustic phonons is approximate in a "
                 "field, by more than the standard errors"
             )
-            self.add(concern, where, f"about {share:.1%} of the mean energy, less of the drift")
+            self.add(concern, where, f"about {share:.1%} of the mean energy or the Hall effect")
         if values["table_misfit"] > MOST_MISFIT:
             concern = "The rates have structure finer than the tables, which keep its area only"
             self.add(concern, where, f"misfit {values['table_misfit']:.0%}")

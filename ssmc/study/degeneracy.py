@@ -17,6 +17,7 @@ from ssmc.study.spec import StudySpec
 __all__ = ["refuse_unsolvable", "with_statistics"]
 
 HIGHEST_LEVEL = 40  # in kT. In a field, a higher Fermi edge is sharper than the distribution's bins
+HIGHEST_PHONON = 30  # in kT. The kernel's draws of acoustic phonons grow as its cube
 
 
 def with_statistics(draft: Draft, spec: StudySpec) -> Draft:
@@ -55,6 +56,17 @@ def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field:
             "given rate that changes the energy or the band, or depends on direction"
         )
         raise InputError(problem, cure, key="statistics")
+    level, kt = max(equilibrium.edge_level, 0), thermal_energy(temperature)
+    for law in (channel.law for channels in scattering.channels for channel in channels.values()):
+        if (
+            isinstance(law, AcousticPhonon)
+            and 4 * (law.sound_energy * level) ** 0.5 > HIGHEST_PHONON * kt
+        ):
+            problem = (
+                f"at {where}, acoustic phonons that cross the Fermi surface have over "
+                f"{HIGHEST_PHONON} kT, too many for `statistics: fermi-dirac`"
+            )
+            raise InputError(problem, "Give a warmer lattice.", key="temperature")
     asked = {
         "gamma": settings.gamma_runs,
         "transient": settings.transient,
@@ -63,7 +75,7 @@ def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field:
     for key in filter(asked.get, asked):
         problem = f"this cannot go with the Pauli blocking of `statistics: fermi-dirac` at {where}"
         raise InputError(problem, cure, key=key)
-    if has_field and equilibrium.edge_level > HIGHEST_LEVEL * thermal_energy(temperature):
+    if has_field and level > HIGHEST_LEVEL * kt:
         problem = (
             f"at {where} the Fermi level is over {HIGHEST_LEVEL} kT, an edge too sharp for "
             "`statistics: fermi-dirac` to follow in a field"

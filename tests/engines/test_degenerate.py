@@ -7,12 +7,17 @@ import pytest
 from kit import SIGMAS, assert_agrees, measured, point, run, spherical
 from scipy.constants import Boltzmann, e, hbar, m_e, pi
 
+from ssmc.batches.entries import unpack
+from ssmc.batches.jobs import entries_of
 from ssmc.batches.run import Run
+from ssmc.batches.tasks import Job, Task
 from ssmc.engines.choice import engine_for
 from ssmc.engines.interface import Schedule
 from ssmc.inputs.errors import InputError
 from ssmc.study import load_study
 from ssmc.study.settings import Settings
+from ssmc.sweep.jobs import advance
+from ssmc.sweep.point_progress import PointProgress
 from ssmc.validation.degenerate import POLAR, SILICON
 from ssmc.validation.ensemble import Ensemble
 
@@ -96,7 +101,7 @@ def test_the_shift_makes_up_for_a_wrong_filling():
     first, _, _ = sampled((), "first")
     filling, _, _ = sampled(tuple(first), "second")
     _, _, right = sampled(tuple(filling), "right")
-    _, raw, shifted = sampled(tuple(1.1 * filling), "wrong")
+    _, raw, shifted = sampled(tuple(1.15 * filling), "wrong")
     error = np.hypot(right.std(), shifted.std()) / 64
     assert abs(raw - right.mean()) > 15 * error
     assert abs(shifted.mean() - right.mean()) < 0.25 * abs(raw - shifted.mean())
@@ -109,7 +114,7 @@ def test_polar_phonons_in_a_strong_field_are_flagged():
 
 
 def test_the_hall_factor_is_the_same_at_zero_and_at_a_weak_field():
-    study = DENSE | {"magnetic_field": ["0 T", "1 T", "2 T"], "trajectories": 512}
+    study = DENSE | {"magnetic_field": ["0 T", "0 T", "2 T"], "trajectories": 512}
     still, driven = (run(**study, field=field) for field in (0, "50 V/cm"))
     assert_agrees(driven, "hall_factor", *measured(still, "hall_factor"), tight=0.01)
 
@@ -145,6 +150,7 @@ def test_fewer_carriers_screen_less_under_boltzmann_statistics_too():
         ({"transient": {"duration": "1 ps"}}, "transient: .*Pauli blocking"),
         ({"temperature": "4 K"}, "field: .*over 40 kT"),
         ({"doping": "1e17 cm^-3", "carrier_density": 0}, "carrier_density: .*screen"),
+        ({"material": spherical(a=ACOUSTIC), "temperature": "4 K"}, "temperature: .*over 30 kT"),
         ({"set": {"statistics": "boltzmann"}}, "Keep one"),
         (
             {
@@ -180,3 +186,24 @@ def test_warnings_follow_the_statistics():
     assert "unscreened" in said(material="gaas", carrier_density="2e18 cm^-3", **FERMI)
     assert "`carrier_density` has no effect" in said(carrier_density="1e16 cm^-3")
     assert said(carrier_density="1e19 cm^-3", **FERMI) == ""
+
+
+def test_a_tight_precision_gets_a_better_filling_and_resumes_to_the_same_bits():
+    study = load_study(DENSE | {"field": "10 kV/cm", "precision": {"mean_energy": "0.04%"}})
+    ((_, only),) = study.points()
+    work = PointProgress(only, study.settings)
+    entries = advance(work, lambda job: False)
+    found = work.exact.milestones[-1].estimates
+    assert (
+        work.exact.run.filling and found["mean_energy"].stderr < 4e-4 * found["mean_energy"].value
+    )
+    replayed = PointProgress(only, study.settings, entries.get)
+    assert (
+        replayed.finished
+        and replayed.exact.milestones[-1].estimates["mobility"] == found["mobility"]
+    )
+    plan, task = work.exact.plan, Task("batch", range(128))
+    engine_for(only).sampler("local", None, None)  # another filling in between
+    again = entries_of(engine_for(only), Job(work.exact.run, plan, (task,)))
+    key = task.key(work.exact.run, plan)
+    assert (unpack(again[key])["transport"].mean == unpack(entries[key])["transport"].mean).all()

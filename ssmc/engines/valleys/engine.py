@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ssmc.engines.interface import HISTOGRAM_EDGES, Filling, Flights, Sampler
 from ssmc.engines.valleys import paths, symmetry
-from ssmc.engines.valleys.pauli.filling import neglected_energy
+from ssmc.engines.valleys.pauli.filling import blocking_error
 from ssmc.engines.valleys.tables.rates import FINEST_BITS, rates_at, scattering_at
 from ssmc.physics.constants import Array, thermal_energy
 from ssmc.physics.point import Point
@@ -84,10 +84,10 @@ class ValleyEngine:
     def depths_and_chances(self, flights: Flights) -> tuple[Array, Array]:
         return paths.depths_and_chances(self._point, flights)
 
-    def blocking_error(self, histogram: Array, drift: float) -> float:
+    def blocking_error(self, histogram: Array, drift: float, energy: float) -> float:
         if not (self._point.field and self._scattering.is_degenerate):
             return 0.0
-        return neglected_energy(self._scattering, histogram, drift)
+        return blocking_error(self._point, self._scattering, histogram, drift, energy)
 
     def lost_share(self, histogram: Array, gammas: Array) -> Array:
         rates = rates_at(self._point)

@@ -3,12 +3,14 @@
 Each function serves the lanes in `mask`. Rejection loops accept half of their draws or more.
 """
 
+from ssmc.engines.valleys.kernel.flight import grid_position
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import LawCode, Tables
-from ssmc.engines.vectors.functions import TINY, expm1, log1p, uniform
+from ssmc.engines.vectors.functions import TINY, expm1, log1p, split, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import Floats, Mask
-from ssmc.engines.vectors.simd import any_lane, maximum, sqrt, where
+from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.simd import any_lane, bits_of, maximum, minimum, sqrt, where
 
 RECOIL, SCREENED_COULOMB, CUT_OFF_COULOMB, POLAR, PIEZOELECTRIC, ACOUSTIC_PHONON = range(1, 7)
 assert len(LawCode) == ACOUSTIC_PHONON + 1
@@ -69,7 +71,16 @@ def _piezoelectric(b: Block, mask: Mask, alpha: Floats) -> None:
 
 
 @inlined
-def _acoustic_phonon(b: Block, mask: Mask, alpha: Floats) -> None:
+def _occupancy(b: Block, t: Tables, energy: Floats, alpha: Floats) -> Floats:
+    energy = maximum(energy, 0.0)
+    cell, fraction = split(grid_position(t, energy * (1.0 + alpha * energy)), t.grid_shift)
+    node = bits_of(valley_of(t.valleys, b.valley).first_node) + cell
+    lower, upper, _, _ = gather_four(t.occupancy, node)
+    return lower + fraction * (upper - lower)
+
+
+@inlined
+def _acoustic_phonon(b: Block, t: Tables, mask: Mask, alpha: Floats) -> None:
     slope, x_per_q, emits = b.law_a, b.law_b, b.law_a < 0.0
     inertia = 1.0 + 2.0 * alpha * b.energy
     p = sqrt(b.energy * (1.0 + alpha * b.energy))
@@ -77,20 +88,29 @@ def _acoustic_phonon(b: Block, mask: Mask, alpha: Floats) -> None:
     low = maximum((slope * inertia - 2.0 * p) * scale, 0.0)  # of x = ħuq/kT
     high = maximum((slope * inertia + 2.0 * p) * scale, 1e-9)
     # Propose from x/(1 + damping · x²)², in which u = x²/(1 + damping · x²) is uniform.
-    damping = where(emits, 0.0, 1 / BOSE_WIDTH)
+    damping = where(emits, 0.0, 0.0 if t.of_excess else 1 / BOSE_WIDTH)
     first = low * low / (1.0 + damping * low * low)
     width = high * high / (1.0 + damping * high * high) - first
     stiffening = 2.0 * alpha * slope / (x_per_q * inertia)  # (1 + 2αε′)/(1 + 2αε) − 1, over x
     # x (N + 1) ≤ 1 + x/2 + x²/12, and also ≤ 1 + x.
     emission_peak = 1.0 + high * where(high < 6.0, 0.5 + high * (1 / 12), 1.0)
     peak = where(emits, emission_peak, 1.0 + stiffening * high)
+    if t.of_excess:  # which absorbs as N + f, so up to N + 1
+        peak *= where(emits, 1.0, emission_peak)
     x, pending = high, mask
     while any_lane(pending):
         u = first + width * uniform(b)
         envelope = maximum(1.0 - damping * u, 1e-7)
         x = where(pending, sqrt(u / envelope), x)
         bose = expm1(x)
-        density = x * where(emits, 1.0 + bose, 1.0) * (1.0 + stiffening * x)
+        phonons = where(emits, 1.0 + bose, 1.0)  # over N
+        if len(t.occupancy):
+            bose = minimum(bose, 1e20)
+            filled = _occupancy(b, t, b.energy + slope * x / x_per_q, alpha)
+            phonons = 1.0 + bose * where(
+                emits, 1.0 - filled, filled * (1.0 if t.of_excess else 0.0)
+            )
+        density = x * phonons * (1.0 + stiffening * x)
         pending &= uniform(b) * peak * envelope * envelope * bose > density
     q = x / x_per_q
     final = maximum(b.energy + slope * q, TINY)
@@ -114,4 +134,4 @@ def deflect(b: Block, t: Tables) -> None:
     if any_lane(b.law == PIEZOELECTRIC):
         _piezoelectric(b, b.law == PIEZOELECTRIC, alpha)
     if any_lane(b.law == ACOUSTIC_PHONON):
-        _acoustic_phonon(b, b.law == ACOUSTIC_PHONON, alpha)
+        _acoustic_phonon(b, t, b.law == ACOUSTIC_PHONON, alpha)

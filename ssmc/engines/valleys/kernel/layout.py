@@ -89,6 +89,8 @@ class Tables(NamedTuple):
     directed_rates: Table  # (directed, bands, nodes): averages over directions
     directed_shapes: Table  # (directed, valleys, shape nodes, 2, SHAPE_CELLS + 1, SHAPE_CELLS + 1)
     directed: int
+    occupancy: Table  # (bands, nodes): what blocks inelastic acoustic phonons
+    of_excess: bool  # the trajectories are those of a small excess of degenerate carriers
 
 
 class Schedule(NamedTuple):

@@ -10,10 +10,11 @@ import numpy as np
 
 from ssmc.engines.interface import HISTOGRAM_BINS, Tallies
 from ssmc.engines.valleys.pauli.filling import POINTS, Occupancy
-from ssmc.engines.valleys.pauli.rates import BlockedRates, sensitivity
+from ssmc.engines.valleys.pauli.rates import BlockedRates
+from ssmc.engines.valleys.pauli.split import sensitivity
 from ssmc.engines.valleys.tables.build import relaxation_rates
 from ssmc.engines.valleys.tables.geometry import SPEED, Geometry
-from ssmc.physics.constants import Array, thermal_energy
+from ssmc.physics.constants import Array
 from ssmc.physics.laws import AcousticPhonon
 from ssmc.physics.point import Point
 
@@ -83,9 +84,7 @@ class Feedback:
             final = np.maximum(centres + change, 1e-12)
             weight, turn, _ = channel.law.outcomes(scattering.bands[band], centres, final)
             turning = (2 * weight * turn).sum(axis=-1, keepdims=True)
-            slowing += (
-                unblocked * turning * sensitivity(channel.energy_change, scattering.temperature)
-            )
+            slowing += unblocked * turning * sensitivity(channel.energy_change, rates.kt)
         return np.asarray(slowing / f.cell_states.ravel())
 
     def _acoustic_diffusion(self, band: int, faces: Array) -> Array:
@@ -125,7 +124,7 @@ class Feedback:
         diffusion = acoustic + self._field**2 * mobility[0]
         occupancy = np.diag(1 / f.cell_states[band])
         below, above = occupancy[:-1], occupancy[1:]
-        cooling = acoustic / diffusion * gaps / thermal_energy(self._scattering.temperature)
+        cooling = acoustic / diffusion * gaps / self._rates.kt
 
         def gains(flux: Array) -> Array:
             return -np.diff(flux, axis=0, prepend=0, append=0)
@@ -150,7 +149,8 @@ class Feedback:
         f, shares = self._f, self._shares.ravel()
         sampled = f.in_cells(out.histogram).reshape(len(out.histogram), -1) / weight
         # Linear in the tallies, so that their mean has no bias however short a trajectory is.
-        residual = sampled - sampled.sum(axis=1, keepdims=True) * shares / shares.sum()
+        surplus = sampled.sum(axis=1, keepdims=True) - 1
+        residual = sampled - surplus * shares / shares.sum() - shares
         change = np.einsum("ij,nj->ni", self._response, residual)
         drift = np.einsum("kij,knj->ni", self._drift, [change, residual + change])
         energy = np.einsum("j,nj->n", f.centres.ravel(), change)
@@ -161,6 +161,6 @@ class Feedback:
             histogram=out.histogram + by_band[..., f.cell_of(f.energy[::POINTS])] * self._to_bins,
             occupancy=out.occupancy + by_valley,
             events=out.events + duration * np.einsum("mj,nj->nm", self._real, change),
-            filling=shares / shares.sum() + residual + change,
+            filling=shares + residual + change,
             shift=np.column_stack([drift, energy]),
         )

@@ -6,6 +6,7 @@ from ssmc.engines.interface import HISTOGRAM_BINS, HISTOGRAM_EDGES, Filling
 from ssmc.physics.constants import CHARGE, Array, thermal_energy
 from ssmc.physics.equilibrium import fermi_dirac
 from ssmc.physics.laws import AcousticPhonon, Isotropic, gauss
+from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
 POINTS = 6  # of quadrature, in a bin
@@ -69,11 +70,13 @@ class Occupancy:
         return np.clip(np.searchsorted(self.edges, energy, "right") - 1, 0, len(self.edges) - 2)
 
 
-def neglected_energy(scattering: Scattering, histogram: Array, drift: float) -> float:
-    """About the error of the mean energy in eV, from the term that is quadratic in f's anisotropy.
+def blocking_error(
+    point: Point, scattering: Scattering, histogram: Array, drift: float, energy: float
+) -> float:
+    """About the relative error in a field, which only inelastic laws that keep a direction have.
 
-    Only inelastic laws that are not isotropic have it. Against an ensemble sampler it is 1.1 to
-    1.4 times the drift's energy m v²/2 times the mean occupancy.
+    That of the mean energy was measured against an ensemble sampler, and that of the Hall factor
+    against zero field. Each coefficient is a little above the largest found.
     """
     band = int(np.argmax(histogram.sum(axis=1)))
     if not any(
@@ -83,4 +86,5 @@ def neglected_energy(scattering: Scattering, histogram: Array, drift: float) -> 
         return 0.0
     states = Occupancy(scattering, ()).states.reshape(len(histogram), -1, POINTS).sum(axis=2)
     mean_occupancy = (histogram**2 / states).sum()
-    return float(1.5 * mean_occupancy * scattering.bands[band].dos_mass * drift**2 / (2 * CHARGE))
+    drift_energy = scattering.bands[band].dos_mass * drift**2 / (2 * CHARGE)
+    return float(mean_occupancy * max(1.5 * drift_energy / energy, 0.05 * point.has_hall_effect))

@@ -10,16 +10,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ssmc.engines.valleys.pauli.split import SplitScattering
+from ssmc.engines.valleys.pauli.split import SplitScattering, sensitivity
 from ssmc.engines.valleys.tables.build import relaxation_rates
-from ssmc.engines.valleys.tables.rates import BandRates, Rates
+from ssmc.engines.valleys.tables.rates import COARSEST_BITS, BandRates, Rates
 from ssmc.physics.constants import Array, thermal_energy
-from ssmc.physics.laws import AcousticPhonon, Isotropic
+from ssmc.physics.laws import AcousticPhonon, Isotropic, Outcomes
 from ssmc.physics.mechanisms.base import Channel
 
 Occupancy = Callable[[int, Array], Array]  # of a band's states, at kinetic energies
-
-COARSE_BITS = 5  # a law's means are smooth, and are taken at 2⁵ energies an octave
 
 
 class _Given(BandRates):
@@ -36,18 +34,14 @@ def _unblocked(whole: Rates) -> list[Array]:
     return [band.at_nodes(np.inf)[0] for band in whole.bands]
 
 
-def sensitivity(change: Array | float, temperature: float) -> Array:
-    """s, for a change of the total energy."""
-    return np.asarray(np.expm1(np.minimum(change / thermal_energy(temperature), 600)))
-
-
 class BlockedRates:
     """Lists run over bands, and hold rates in 1/s over (channel, node), without the exchange."""
 
     def __init__(self, whole: Rates, scattering: SplitScattering, occupancy: Occupancy) -> None:
         self.whole, self.scattering, self._occupancy = whole, scattering, occupancy
         self.energies = [shape.energy(whole.grid.nodes) for shape in scattering.bands]
-        self._coarse = slice(1, None, 1 << (whole.grid.bits - COARSE_BITS))
+        self._coarse = slice(1, None, 1 << (whole.grid.bits - COARSEST_BITS))  # for means over laws
+        self.kt = thermal_energy(scattering.temperature)
         self.unblocked: list[Array] = []
         self.real: list[Array] = []  # R (1 − f), as events really happen
         self.moving: list[Array] = []  # the carriers' own, with the events that cancel in pairs
@@ -62,23 +56,30 @@ class BlockedRates:
             self.moving.append(rates * (1 + np.minimum(change, 0)))
             self.added.append(rates * np.maximum(change, 0))
 
-    def _met(self, band: int, channel: Channel, final_band: int) -> tuple[Array, Array]:
-        """f and s f in the final states."""
-        energy, temperature = self.energies[band], self.scattering.temperature
+    def _outcomes(self, band: int, channel: Channel) -> tuple[Array, Outcomes, Array, Array]:
+        """For a law within one band: some energies, its outcomes there, and their f and s f."""
+        some = self.energies[band][self._coarse, None]
+        shifted = some + channel.energy_change
+        outcomes = channel.law.outcomes(self.scattering.bands[band], some, shifted)
+        filled = self._occupancy(band, outcomes.final_energy)
+        return (
+            some[:, 0],
+            outcomes,
+            filled,
+            filled * sensitivity(outcomes.final_energy - some, self.kt),
+        )
+
+    def _met(self, band: int, channel: Channel, final_band: int) -> list[Array]:
+        """The means of f and of s f in the final states."""
+        energy = self.energies[band]
         if isinstance(channel.law, AcousticPhonon):
-            # The kernel draws from the unblocked law. These weights keep the mean change exact.
-            some = energy[self._coarse, None]
-            weight, _, final = channel.law.outcomes(self.scattering.bands[band], some, some)
-            filled, moved = self._occupancy(band, final), weight * np.abs(final - some)
-            change = (moved * filled * sensitivity(final - some, temperature)).sum(axis=1)
-            change /= np.maximum(moved.sum(axis=1), 1e-300)
-            mean = (weight * filled).sum(axis=1)
-            return np.interp(energy, some[:, 0], mean), np.interp(energy, some[:, 0], change)
+            some, outcomes, *met = self._outcomes(band, channel)
+            return [np.interp(energy, some, (outcomes.weight * x).sum(axis=1)) for x in met]
         if not channel.energy_change:
-            return np.zeros_like(energy), np.zeros_like(energy)
+            return [np.zeros_like(energy)] * 2
         final = np.maximum(energy + self.scattering.kinetic_change(band, channel), 0)
         filled = self._occupancy(final_band, final)
-        return filled, filled * sensitivity(channel.energy_change, temperature)
+        return [filled, filled * sensitivity(channel.energy_change, self.kt)]
 
     def _rates(self, scattering: SplitScattering, values: list[Array]) -> Rates:
         wholes = (self.whole.bands[origin] for origin in scattering.origins)
@@ -89,26 +90,27 @@ class BlockedRates:
     def of_excess(self) -> Rates:
         totals = map(np.add, self.moving, self.added)
         values = [np.pad(total, [(0, 1), (0, 0)]) for total in totals]
-        return self._rates(self.scattering.of_excess(), values)
+        return self._rates(self.scattering.blocked(self._occupancy, True), values)
 
     def _exchange(self, band: int) -> Array:
         """The rate that gives the carriers the same τ as the excess."""
         shape, energy = self.scattering.bands[band], self.energies[band]
-        some, total = energy[self._coarse, None], np.zeros(len(energy))
+        total = self.added[band].sum(axis=0)
         channels = self.scattering.channels[band].values()
-        for channel, added in zip(channels, self.added[band], strict=False):
-            total += added
+        for channel, rate, added in zip(
+            channels, self.unblocked[band], self.added[band], strict=False
+        ):
             if added.any() and not isinstance(channel.law, Isotropic):
-                weight, turn, _ = channel.law.outcomes(shape, some, some + channel.energy_change)
-                kept = np.interp(energy, some[:, 0], (weight * (1 - 2 * turn)).sum(axis=1))
-                if channel.energy_change:
-                    speed = shape.speed(np.maximum(energy, some[0]))
-                    h = speed / relaxation_rates(self.of_excess)[band]
-                    kept *= np.interp(energy + channel.energy_change, energy, h) / h
-                total -= added * kept
+                some, (weight, turn, final), _, change = self._outcomes(band, channel)
+                h = (
+                    shape.speed(np.maximum(energy, some[0]))
+                    / relaxation_rates(self.of_excess)[band]
+                )
+                kept = (weight * change * (1 - 2 * turn) * np.interp(final, energy, h)).sum(axis=1)
+                total -= rate * np.interp(energy, some, kept) / h
         return np.maximum(total, 0)
 
     @cached_property
     def of_carriers(self) -> Rates:
         values = [np.vstack([rates, self._exchange(b)]) for b, rates in enumerate(self.moving)]
-        return self._rates(self.scattering, values)
+        return self._rates(self.scattering.blocked(self._occupancy, False), values)

@@ -1,5 +1,6 @@
 """Degenerate carriers behind `ssmc.engines.interface.Sampler`."""
 
+from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
@@ -12,7 +13,7 @@ from ssmc.engines.valleys.pauli.rates import BlockedRates
 from ssmc.engines.valleys.pauli.split import SplitScattering
 from ssmc.engines.valleys.sampler import ValleySampler
 from ssmc.engines.valleys.tables.build import model_of
-from ssmc.engines.valleys.tables.rates import Rates, rates_at
+from ssmc.engines.valleys.tables.rates import rates_at
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.physics.valleys import heats_unevenly
@@ -74,12 +75,20 @@ class _Blocking:
         self.scattering = SplitScattering(whole.scattering, split)
         self.occupancy = Occupancy(self.scattering, filling)
         self.rates = BlockedRates(whole, self.scattering, self.occupancy)
-        self.carriers = cache(partial(_sampler, point, self.rates.of_carriers))
+        self.carriers = cache(partial(self._sampler, False))
         self.feedback = cache(partial(Feedback, point, self.rates, self.occupancy))
+
+    def _sampler(self, of_excess: bool, cheap: bool) -> ValleySampler:
+        rates = self.rates.of_excess if of_excess else self.rates.of_carriers
+        model = model_of(rates, self._point, "local", None, cheap)
+        filled = [self.occupancy(*pair) for pair in enumerate(self.rates.energies)]
+        occupancy = np.append(filled, [0, 0]).astype(np.float32)  # look-ups read four values
+        tables = model.tables._replace(occupancy=occupancy, of_excess=of_excess)
+        return ValleySampler(self._point, replace(model, tables=tables))
 
     @cached_property
     def excess(self) -> ValleySampler:
-        return _sampler(self._point, self.rates.of_excess, bool(self._point.field))
+        return self._sampler(True, bool(self._point.field))
 
     @cached_property
     def real_shares(self) -> Array:
@@ -95,10 +104,6 @@ class _Blocking:
         share = np.divide(real, counted, out=np.ones_like(real), where=counted > 0)
         mechanisms = np.eye(len(rates.whole.scattering.names))[scattering.mechanisms]
         return np.asarray(share[:, None] * mechanisms)
-
-
-def _sampler(point: Point, rates: Rates, cheap: bool) -> ValleySampler:
-    return ValleySampler(point, model_of(rates, point, "local", None, cheap))
 
 
 _blocking = lru_cache(maxsize=2)(_Blocking)

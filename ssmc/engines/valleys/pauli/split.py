@@ -1,13 +1,34 @@
 """The bands and channels of degenerate carriers."""
 
 import copy
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
+from ssmc.physics.band import Band
+from ssmc.physics.constants import Array
+from ssmc.physics.laws import AcousticPhonon
 from ssmc.physics.mechanisms.base import Channel
 from ssmc.physics.scattering import Scattering
+
+
+def sensitivity(change: Array | float, kt: float) -> Array:
+    """s = exp(Δε/kT) − 1, for a change of the total energy."""
+    return np.asarray(np.expm1(np.minimum(change / kt, 600)))
+
+
+class BlockedPhonon(AcousticPhonon):
+    """The density has the factor 1 + s f(ε′), which the kernel takes from its `occupancy`."""
+
+    f: Callable[[Array], Array]
+
+    def phonons(self, band: Band, energy: Array) -> tuple[Array, Array, Array]:
+        weight, turn, final = super().phonons(band, energy)
+        factor = 1 + self.f(final) * sensitivity(final - energy, self.thermal_energy)
+        return weight * factor, turn, final
 
 
 @dataclass(frozen=True)
@@ -63,7 +84,22 @@ class SplitScattering(Scattering):
         """Studies refuse degenerate carriers whose rates are not."""
         return True
 
-    def of_excess(self) -> Self:
-        excess = copy.copy(self)
-        vars(excess)["equilibrium"] = self.equilibrium.of_excess()
-        return excess
+    def blocked(self, occupancy: Callable[[int, Array], Array], of_excess: bool) -> Self:
+        """With the acoustic laws and the start of the carriers, or of an excess of them."""
+
+        def blocked(band: int, channel: Channel) -> Channel:
+            law = channel.law
+            if not isinstance(law, AcousticPhonon) or (
+                law.process == "absorption" and not of_excess
+            ):
+                return channel
+            return replace(channel, law=BlockedPhonon.of(**dict(law), f=partial(occupancy, band)))
+
+        other = copy.copy(self)
+        other.channels = [
+            {index: blocked(band, channel) for index, channel in channels.items()}
+            for band, channels in enumerate(self.channels)
+        ]
+        if of_excess:
+            vars(other)["equilibrium"] = self.equilibrium.of_excess()
+        return other

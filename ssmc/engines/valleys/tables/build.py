@@ -236,6 +236,8 @@ def model_of(
         directed_rates=np.append(parts.directed_rates, [0, 0]).astype(np.float32),
         directed_shapes=_padded(directed.shapes),
         directed=len(directed.shapes),
+        occupancy=empty,
+        of_excess=False,
     )
     misfit = max(rates.misfit, directed.misfit)
     return Model(
