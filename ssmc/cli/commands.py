@@ -192,5 +192,5 @@ def validate(out: _Out = Path("results/validation"), cores: _Cores = None) -> No
     from ssmc.validation.workflow import validate
 
     if not validate(out, cores or available_cores()):
-        raise RunError(f"A check of the solver failed. The table is in {out}.")
+        raise RunError(f"A check failed. The table is in {out}.")
     print(f"Every check of the solver passed. The table and the figures are in {out}")

@@ -29,6 +29,7 @@ class Comparison:
     source: str
     converged: bool
     spread: float = 0.0  # the reference's own relative uncertainty
+    stated: float | None = None  # value/reference, as a preset gives it
 
     @property
     def is_of_solver(self) -> bool:
@@ -47,16 +48,22 @@ class Comparison:
         return max(STANDARD_ERRORS * self.relative_error, self.spread)
 
     @property
+    def is_misstated(self) -> bool:
+        """The stated ratio has three decimals, and an error like that of this run."""
+        allowed = STANDARD_ERRORS * 2**0.5 * self.relative_error + 0.0005
+        return self.stated is not None and not abs(1 + self.deviation - self.stated) <= allowed
+
+    @property
     def failed(self) -> bool:
         agrees = abs(self.deviation) <= self.tolerance <= COARSEST
-        return self.is_of_solver and not (self.converged and agrees)
+        return not (self.converged and agrees) if self.is_of_solver else self.is_misstated
 
     @property
     def verdict(self) -> str:
         if not self.converged:
             return "not converged"
         if not self.is_of_solver:
-            return "model error"
+            return "not as stated" if self.is_misstated else "model error"
         if self.tolerance > COARSEST:
             return "too noisy"
         return "fail" if self.failed else "pass"

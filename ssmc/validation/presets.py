@@ -48,6 +48,7 @@ def measure(material: Material, series: Series, cores: int) -> list[Comparison]:
     names = (series.quantity, f"{series.quantity}_stderr", "converged")
     rows = zip(
         series.conditions(),
+        series.ratio,
         published_values(material, series),
         *(found[name].values.ravel() for name in names),
         strict=True,
@@ -65,8 +66,9 @@ def measure(material: Material, series: Series, cores: int) -> list[Comparison]:
             reference=float(reference),
             source=series.reference,
             converged=bool(converged),
+            stated=ratio,
         )
-        for at, reference, value, stderr, converged in rows
+        for at, ratio, reference, value, stderr, converged in rows
     ]
 
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ssmc.report.style import figure_folder, save
 from ssmc.results.store import write_summary
-from ssmc.validation import checks, figures, rode
+from ssmc.validation import checks, figures, presets, rode
 from ssmc.validation.comparison import write_table
 
 __all__ = ["validate"]
@@ -16,12 +16,16 @@ _TITLES = {
 
 
 def validate(out_dir: Path, cores: int) -> bool:
-    """Write `validation.csv`, `gaas.csv` and `figures/`. False if a check of the solver fails."""
+    """Write `validation.csv`, `gaas.csv` and `figures/`.
+
+    False if a check of the solver fails, or a fitted preset is not as far off as it states.
+    """
     folder = figure_folder(out_dir)
     solver = [comparison for check in checks.SOLVER_CHECKS for comparison in check(cores)]
     velocity, canali = checks.silicon_velocity(cores)
     mobility, masetti = checks.silicon_mobility(cores)
-    write_table([*solver, *canali, *masetti], out_dir / "validation.csv")
+    fitted = presets.measure_all(presets.fitted_presets(), cores)
+    write_table([*solver, *canali, *masetti, *fitted], out_dir / "validation.csv")
 
     for kind, title in _TITLES.items():
         if chosen := [comparison for comparison in solver if comparison.kind == kind]:
@@ -32,4 +36,4 @@ def validate(out_dir: Path, cores: int) -> bool:
     write_summary(gaas, out_dir / "gaas.csv")
     low_field = rode.gaas_mobility(checks.TEMPERATURE)
     save(figures.gaas_velocity(gaas.to_dataset().squeeze(), low_field), folder, "gaas")
-    return not any(comparison.failed for comparison in solver)
+    return not any(comparison.failed for comparison in [*solver, *fitted])

@@ -1,5 +1,7 @@
 """The presets' stated distance from measurements, and the warning outside their range."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from kit import SIGMAS, measured, run
@@ -7,6 +9,7 @@ from kit import SIGMAS, measured, run
 from ssmc import InputError
 from ssmc.physics import published
 from ssmc.study import load_material, load_study, preset_names
+from ssmc.validation.presets import fitted_presets, measure
 
 FITS = {
     "Canali et al. 1975": lambda field, doping, t: published.canali_velocity(field, t),
@@ -15,7 +18,8 @@ FITS = {
     "Bergmann et al. 2020": lambda field, doping, t: published.ruch_kino_velocity(field),
 }
 COMPARED = [m for m in map(load_material, preset_names()) if m.comparison]
-SERIES = [(m.name, series) for m in COMPARED for series in m.comparison.series]
+FITTED = {material.name: material for material in fitted_presets()}  # `ssmc validate` runs these
+SERIES = [(m.name, s) for m in COMPARED if m.name not in FITTED for s in m.comparison.series]
 
 
 def ratios(name, series, precision=0.008):
@@ -47,6 +51,40 @@ def test_the_figures_belong_to_the_presets_and_leave_their_seeds_alone():
         assert material.comparison.fingerprint == material.fingerprint[:12]
         assert material.comparison.material == material.name
     assert {name: load_material(name).fingerprint[:12] for name in released} == released
+
+
+@pytest.mark.parametrize("name", FITTED)
+def test_a_fitted_preset_states_no_error_above_15_percent_in_what_it_was_fitted_to(name):
+    ratios = FITTED[name].comparison._ratios_inside(fitted=True)
+    assert np.abs(np.subtract(ratios, 1)).max() <= 0.15
+
+
+def test_a_stated_hall_mobility_matches_a_run_and_a_wrong_one_fails():
+    series = FITTED["gaas-fitted"].comparison.series[2]
+    one = series.model_copy(update={"doping": series.doping[-1:], "ratio": series.ratio[-1:]})
+    (found,) = measure(FITTED["gaas-fitted"], one, cores=1)
+    assert (found.quantity, found.kind, found.failed) == ("hall_mobility", "calibration", False)
+    wrong = replace(found, stated=1.05 * found.stated)
+    assert wrong.failed and wrong.verdict == "not as stated"
+
+
+def test_a_calibration_is_stated_apart_from_a_validation():
+    fitted, others = FITTED["si-fitted"].comparison.summary().split(", and ")
+    assert fitted.endswith("that it was fitted to") and "off others" in others
+    assert "fitted" not in load_material("si").comparison.summary()
+
+
+@pytest.mark.parametrize("name", [*sorted(FITTED.keys() - {"si-fitted"}), "ga2o3"])
+def test_no_approximation_fails_in_a_pure_crystal_at_77_k(name):
+    study = load_study({"material": name, "field": [0, "50 V/cm"], "temperature": "77 K"})
+    assert [warning for warning in study.warnings if "leaves the range" not in warning] == []
+
+
+def test_a_calibrated_impurity_rate_is_quiet_where_it_was_fitted():
+    study = {"material": "si-fitted", "field": 0, "doping": ["1e19 cm^-3", "1e20 cm^-3"]}
+    assert load_study(study).warnings == ()
+    compensated = study | {"doping": "2e19 cm^-3", "carrier_density": "1e19 cm^-3"}
+    assert any("screening" in warning for warning in load_study(compensated).warnings)
 
 
 def range_warnings(**study):

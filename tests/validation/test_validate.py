@@ -6,14 +6,17 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
-from ssmc.validation import checks, exact
+from ssmc.study import load_material
+from ssmc.validation import checks, exact, presets
 from ssmc.validation.workflow import validate
 
 
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
     folder = tmp_path_factory.mktemp("validation")
-    return validate(folder, cores=2), folder
+    with pytest.MonkeyPatch.context() as patch:  # the others' rate tables take minutes
+        patch.setattr(presets, "fitted_presets", lambda: [load_material("si-fitted")])
+        return validate(folder, cores=2), folder
 
 
 def read(folder, name="validation.csv"):
@@ -28,7 +31,7 @@ def result(folder, case, quantity):
 
 def test_every_check_of_the_solver_passes(outcome):
     passed, folder = outcome
-    solver = [row for row in read(folder) if row["kind"] != "measurement"]
+    solver = [row for row in read(folder) if row["kind"] not in ("measurement", "calibration")]
     assert [row for row in solver if row["verdict"] != "pass"] == []
     assert {row["kind"] for row in solver} == {"exact", "benchmark"}
     assert passed
@@ -82,6 +85,22 @@ def test_the_models_error_is_shown_and_fails_nothing(outcome):
     assert float(rows["si, 30 kV/cm"]["deviation (%)"]) == pytest.approx(18, abs=1)
 
 
+@pytest.mark.parametrize(
+    ("source", "words", "kind", "count", "most"),
+    [
+        ("Canali et al. 1975", "si-fitted", "calibration", 18, 10),
+        ("Canali et al. 1975", "300 K", "calibration", 6, 6),
+        ("Masetti et al. 1983, P", "si-fitted", "calibration", 12, 5),
+        ("Scharf and Klanner 2015", "si-fitted", "measurement", 18, 15),
+    ],
+)
+def test_fitted_silicon_meets_the_measurements(outcome, source, words, kind, count, most):
+    rows = [row for row in read(outcome[1]) if row["source"] == source and words in row["case"]]
+    rows = [row for row in rows if "100 kV/cm" not in row["case"]]  # beyond its range
+    assert [row["kind"] for row in rows] == [kind] * count
+    assert max(abs(float(row["deviation (%)"])) for row in rows) < most
+
+
 def test_the_figures_are_drawn(outcome):
     for name in ("solver_exact", "solver_benchmark", "model_silicon", "gaas"):
         assert np.ptp(imread(outcome[1] / f"figures/{name}.png")[..., :3], axis=-1).max() > 0.3
@@ -92,5 +111,6 @@ def test_a_wrong_result_fails_the_validation(tmp_path, monkeypatch):
     drude = exact.drude
     monkeypatch.setattr(exact, "drude", lambda e, m, *rest: drude(e, 1.01 * m, *rest))
     monkeypatch.setattr(checks, "SOLVER_CHECKS", (checks.drude,))
+    monkeypatch.setattr(presets, "fitted_presets", list)
     assert validate(tmp_path, cores=2) is False
     assert read(tmp_path)[0]["verdict"] == "fail"

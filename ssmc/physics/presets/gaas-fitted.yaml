@@ -1,0 +1,91 @@
+# Made by `python fits/make.py gaas-fitted`: change fits/gaas-fitted, and not this file.
+# mechanisms.acoustic-Gamma.deformation_potential: 12.0 ± 2.5 eV
+# mechanisms.impurity.calibration.factor.0: 4.7 ± 1.2
+# mechanisms.impurity.calibration.factor.1: 1.31 ± 0.12
+# mechanisms.impurity.calibration.factor.2: 1.380 ± 0.078
+name: gaas-fitted
+description: Gallium arsenide as in gaas, with piezoelectric and inelastic acoustic scattering and
+  Fermi-Dirac statistics, fitted to Hall mobilities.
+density: 5320 kg/m^3
+sound_speed: 5240 m/s
+permittivity: 12.9
+optical_permittivity: 10.89
+statistics: fermi-dirac
+valleys:
+  Gamma: {mass: 0.063, nonparabolicity: 0.64 /eV}
+  L: {mass: 0.222, count: 4, nonparabolicity: 0.461 /eV, offset: 0.29 eV}
+  X: {mass: 0.58, count: 3, nonparabolicity: 0.204 /eV, offset: 0.48 eV}
+mechanisms:
+  polar: {kind: polar-optical, phonon_energy: 35.36 meV}
+  acoustic-Gamma: {kind: acoustic-inelastic, valley: Gamma, deformation_potential: 12 eV}
+  piezoelectric: {kind: piezoelectric, valley: Gamma, coupling: 0.052}
+  acoustic-L: {kind: acoustic-elastic, valley: L, deformation_potential: 9.2 eV}
+  acoustic-X: {kind: acoustic-elastic, valley: X, deformation_potential: 9.0 eV}
+  Gamma-L:
+    kind: intervalley
+    between: [Gamma, L]
+    phonon_energy: 27.8 meV
+    coupling: 10e8 eV/cm
+  Gamma-X:
+    kind: intervalley
+    between: [Gamma, X]
+    phonon_energy: 29.9 meV
+    coupling: 10e8 eV/cm
+  L-L: {kind: intervalley, valley: L, phonon_energy: 29.0 meV, coupling: 10e8 eV/cm}
+  L-X:
+    kind: intervalley
+    between: [L, X]
+    phonon_energy: 29.3 meV
+    coupling: 5e8 eV/cm
+  X-X: {kind: intervalley, valley: X, phonon_energy: 29.9 meV, coupling: 7e8 eV/cm}
+  impurity:
+    kind: brooks-herring
+    calibration:
+      doping: [1e15 cm^-3, 1e17 cm^-3, 1e18 cm^-3]
+      factor: [4.67, 1.31, 1.38]
+published: [bergmann-2020, sotoodeh-2000-gaas]
+sources:
+- origin: second-hand
+  reference: Chubenko et al. 2021, from a third party's transcription
+  parameters: [sound_speed, permittivity, valleys, mechanisms]
+- origin: second-hand
+  reference: Rode's value
+  parameters: [mechanisms.piezoelectric]
+- origin: assumed
+  reference: Widely used values, for which no source was confirmed
+  parameters: [density, optical_permittivity, valleys.Gamma.nonparabolicity, valleys.L.mass, valleys.*.offset]
+- origin: fitted
+  reference: To Sotoodeh et al. 2000 without doping, by fits/gaas-fitted/lattice.yaml
+  parameters: [mechanisms.acoustic-Gamma.deformation_potential]
+- origin: fitted
+  reference: To Sotoodeh et al. 2000 at 300 K, by fits/gaas-fitted/doping.yaml
+  parameters: [mechanisms.impurity.calibration.factor.0, mechanisms.impurity.calibration.factor.1,
+    mechanisms.impurity.calibration.factor.2]
+comparison:
+  material: gaas-fitted
+  fingerprint: '130925399109'
+  field: [0, 20 kV/cm]
+  doping: [0, 1e18 cm^-3]
+  temperature: [250 K, 350 K]
+  series:
+  - quantity: hall_mobility
+    reference: Sotoodeh et al. 2000
+    fitted: true
+    temperature: [100 K, 150 K, 250 K, 350 K, 450 K]
+    ratio: [1.2, 1.033, 0.96, 1.042, 1.198]
+  - quantity: hall_mobility
+    reference: Sotoodeh et al. 2000
+    fitted: true
+    temperature: [250 K]
+    doping: [1e15 cm^-3, 1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3]
+    ratio: [0.944, 0.857, 0.879, 0.87]
+  - quantity: hall_mobility
+    reference: Sotoodeh et al. 2000
+    fitted: true
+    temperature: [350 K]
+    doping: [1e15 cm^-3, 1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3]
+    ratio: [1.077, 1.051, 1.124, 1.121]
+  - quantity: drift_velocity
+    reference: Bergmann et al. 2020
+    field: [1 kV/cm, 4 kV/cm, 10 kV/cm, 20 kV/cm]
+    ratio: [0.957, 0.723, 0.802, 0.8]
