@@ -103,6 +103,7 @@ class _Driver:
                 self.tick()
                 show(self.progress)
                 next_tick = time.monotonic() + _TICK_SECONDS
+        self.progress.advance(0, 0, None, time.monotonic() - self.last_tick[0])
         self.progress.fraction, self.progress.seconds_left = 1.0, 0.0
         self.progress.in_flight, self.progress.waiting = 0, ""
         show(self.progress)

@@ -63,15 +63,15 @@ def test_an_earlier_store_outlives_a_failure_to_write_its_successor(tmp_path, mo
 
 
 def test_a_failing_point_is_nan_and_named_and_spares_the_others(monkeypatch):
-    execute = ssmc.sweep.jobs.execute
+    entries_of = ssmc.sweep.jobs.entries_of
 
-    def fail_at_two(job):
+    def fail_at_two(engine, job, *more):
         if job.run.point.field == 2e5:
             raise ZeroDivisionError("on purpose")
-        return execute(job)
+        return entries_of(engine, job, *more)
 
     expected = ssmc.run(study(3))["mobility"].values.ravel()
-    monkeypatch.setattr("ssmc.sweep.jobs.execute", fail_at_two)
+    monkeypatch.setattr("ssmc.sweep.jobs.entries_of", fail_at_two)
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         tree = ssmc.run(study(3))

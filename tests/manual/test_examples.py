@@ -6,6 +6,7 @@ import re
 import shlex
 import subprocess
 import sys
+import warnings
 from pathlib import Path
 
 import pytest
@@ -30,9 +31,10 @@ def test_the_tutorial(tmp_path, monkeypatch, capsys):
     for command in "".join(blocks("docs/tutorial.md", "console")).splitlines():
         subprocess.run([sys.executable, "-m", *shlex.split(command)], check=True)
     assert Path("silicon/report.html").is_file()
-    with pytest.warns(ValidityWarning, match="fixed Γ reached no steady state") as caught:
+    with warnings.catch_warnings():
+        warnings.simplefilter("error", ValidityWarning)
         exec("\n".join(blocks("docs/tutorial.md", "python")), {})
-    assert len(caught) == 1 and "keeps the bias within" in capsys.readouterr().out
+    assert "keeps the bias within" in capsys.readouterr().out
 
 
 def test_the_readme_study_is_valid():

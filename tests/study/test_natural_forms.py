@@ -78,7 +78,7 @@ def test_phonons_in_a_sweep_and_in_a_stated_rate(load):
         ("magnetic: 1 T", "magnetic_field"),
         ("T: 1 K", "temperature"),
         ("N_D: 0", "doping"),
-        ("carrier concentration: 0", "doping"),
+        ("carrier concentration: 0", "carrier_density"),
         ("num_particles: 10", "trajectories"),
         ("Γ: 2x", "gamma"),
         ("field: {start: 0, to: 1 V/m, points: 2}", "from"),

@@ -26,7 +26,7 @@ def _solve(matrix: Array, right: Array) -> Array:
     """Gauss's elimination, skipping zeros. LAPACK's bits depend on its number of threads."""
     rows, size = np.hstack([matrix, right]), len(matrix)
     for k in range(size):
-        pivot = k + np.abs(rows[k:, k]).argmax()
+        pivot = k + int(np.abs(rows[k:, k]).argmax())
         rows[[k, pivot]] = rows[[pivot, k]]
         rows[k, k:] /= rows[k, k]
         below = k + 1 + np.flatnonzero(rows[k + 1 :, k])
@@ -102,5 +102,5 @@ class EnergyChain:
         index = np.concatenate([(rows * size + columns).ravel() for rows, columns, _ in entries])
         matrix = np.bincount(index, np.concatenate([e[2].ravel() for e in entries]), size * size)
         means = np.hstack([self._means(kind, source) for kind, source in enumerate(sources)])
-        u = _solve(matrix.reshape(size, size), -means.T).T
+        u = _solve(np.asarray(matrix, float).reshape(size, size), -means.T).T
         return np.split(u - u[:, :1], self._first[1:-1], axis=1)
