@@ -185,7 +185,8 @@ def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
     if run.policy == "raise":
         assert run.exact_plan and run.gamma
         return _raised_plan(run, run.exact_plan, run.gamma)
-    filling, superseded = run.filling, []
+    filling = run.filling
+    superseded: list[_Try] = []
     sampler = engine.sampler(run.policy, run.gamma, None, True, filling)
     tries, problem = _search(run, engine, sampler, patience)
     while tries[-1].filling and not (problem or run.filling) and len(superseded) < MOST_FILLINGS:

@@ -26,9 +26,9 @@ class Point:
     def identity(self) -> str:
         """The physical values, as text that seeds and checkpoint keys are hashed from."""
         values = (self.field, self.doping, self.temperature)
-        numbers = (*values, *self.field_direction, *self.magnetic_field)
-        if self.carrier_density not in (None, self.doping):
-            numbers += (self.carrier_density,)
+        numbers = [*values, *self.field_direction, *self.magnetic_field]
+        if self.carrier_density is not None and self.carrier_density != self.doping:
+            numbers.append(self.carrier_density)
         return " ".join([self.material.fingerprint, *(f"{x + 0.0:.10e}" for x in numbers)])
 
     def describe(self) -> str:

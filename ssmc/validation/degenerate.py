@@ -49,8 +49,8 @@ def _run(cores: int, **study: Any) -> xr.DataTree:
 
 
 def _pair(found: xr.DataTree, name: str) -> Pair:
-    errors = found.get(f"{name}_stderr")
-    return found[name].values.item(), 0.0 if errors is None else errors.values.item()
+    root = found.to_dataset().squeeze()
+    return float(root[name]), float(root.get(f"{name}_stderr", 0.0))
 
 
 def _compared(
@@ -89,11 +89,11 @@ def fermi_gas(cores: int) -> list[Comparison]:
     still = _run(cores, **study, field=0, trajectories=16384)
     driven = _run(cores, **study, field="50 V/cm", precision={"mobility": "0.1%"})
     energy = (np.arange(200_000) + 0.5) * 40 * _KT / 200_000
-    filled = 1 / (1 + np.exp((energy - still["fermi_level"].values.item()) / _KT))
+    filled = 1 / (1 + np.exp((energy - _pair(still, "fermi_level")[0]) / _KT))
     carriers = filled * np.sqrt(energy * (1 + ALPHA * energy)) * (1 + 2 * ALPHA * energy)
 
     case, bins, comparisons = "si, 1e20 cm⁻³", still["distribution"].to_dataset().squeeze(), []
-    for near in (0.01, 0.06, 0.15):
+    for near in (0.02, 0.06, 0.15):
         one = bins.sel(energy=near, method="nearest")
         low, high = float(one.energy_low), float(one.energy_high)
         below = np.interp([low, high], energy + energy[0], carriers.cumsum() / carriers.sum())
@@ -141,7 +141,7 @@ def high_field(cores: int) -> list[Comparison]:
         found = _run(cores, **study, precision="0.1%")
         point = next(load_study(study | {"statistics": "fermi-dirac"}).points())[1]
         plain = Ensemble(point, carriers=20_000, top=0.6, seed=1).averages(time, 4 * time)
-        case, spread = f"{label}, {density} cm⁻³, {field}", found["blocking_error"].values.item()
+        case, spread = f"{label}, {density} cm⁻³, {field}", _pair(found, "blocking_error")[0]
         comparisons += [
             _compared(case, found, name, pair, "ensemble sampler", spread)
             for name, pair in plain.items()

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ssmc.engines.interface import HISTOGRAM_EDGES, Filling, Flights, Sampler
 from ssmc.engines.valleys import paths, symmetry
-from ssmc.engines.valleys.pauli.filling import blocking_error
+from ssmc.engines.valleys.pauli.error import blocking_error
 from ssmc.engines.valleys.tables.rates import FINEST_BITS, rates_at, scattering_at
 from ssmc.physics.constants import Array, thermal_energy
 from ssmc.physics.point import Point

@@ -5,8 +5,7 @@ import numpy as np
 from ssmc.engines.interface import HISTOGRAM_BINS, HISTOGRAM_EDGES, Filling
 from ssmc.physics.constants import CHARGE, Array, thermal_energy
 from ssmc.physics.equilibrium import fermi_dirac
-from ssmc.physics.laws import AcousticPhonon, Isotropic, gauss
-from ssmc.physics.point import Point
+from ssmc.physics.laws import gauss
 from ssmc.physics.scattering import Scattering
 
 POINTS = 6  # of quadrature, in a bin
@@ -59,7 +58,7 @@ class Occupancy:
 
     def carriers(self) -> Array:
         """The share of them at each point."""
-        return self.states * np.array([self(b, self.energy) for b in range(len(self.states))])
+        return np.array([states * self(b, self.energy) for b, states in enumerate(self.states)])
 
     def in_cells(self, values: Array) -> Array:
         """Sums of values at the points, or in the bins."""
@@ -68,23 +67,3 @@ class Occupancy:
 
     def cell_of(self, energy: Array) -> np.ndarray:
         return np.clip(np.searchsorted(self.edges, energy, "right") - 1, 0, len(self.edges) - 2)
-
-
-def blocking_error(
-    point: Point, scattering: Scattering, histogram: Array, drift: float, energy: float
-) -> float:
-    """About the relative error in a field, which only inelastic laws that keep a direction have.
-
-    That of the mean energy was measured against an ensemble sampler, and that of the Hall factor
-    against zero field. Each coefficient is a little above the largest found.
-    """
-    band = int(np.argmax(histogram.sum(axis=1)))
-    if not any(
-        isinstance(c.law, AcousticPhonon) or (c.energy_change and not isinstance(c.law, Isotropic))
-        for c in scattering.channels[band].values()
-    ):
-        return 0.0
-    states = Occupancy(scattering, ()).states.reshape(len(histogram), -1, POINTS).sum(axis=2)
-    mean_occupancy = (histogram**2 / states).sum()
-    drift_energy = scattering.bands[band].dos_mass * drift**2 / (2 * CHARGE)
-    return float(mean_occupancy * max(1.5 * drift_energy / energy, 0.05 * point.has_hall_effect))

@@ -108,7 +108,7 @@ class BlockedRates:
                 )
                 kept = (weight * change * (1 - 2 * turn) * np.interp(final, energy, h)).sum(axis=1)
                 total -= rate * np.interp(energy, some, kept) / h
-        return np.maximum(total, 0)
+        return np.asarray(np.maximum(total, 0))
 
     @cached_property
     def of_carriers(self) -> Rates:
