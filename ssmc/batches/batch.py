@@ -71,6 +71,7 @@ def _transport(out: Tallies, plan: Plan, field: float) -> dict[str, Array]:
         drift, energy = out.shift[:, :3], out.shift[:, 3]
         shifts = {"plain": drift, "flights": drift, "response": drift / field, "energy": energy}
         means |= {name: means[name] + shift for name, shift in shifts.items()}
+        means["shift"] = np.column_stack([drift[:, 0], energy])
     return means
 
 
@@ -86,13 +87,6 @@ def _trend(out: Tallies, plan: Plan) -> Moments:
     return Moments.named(
         {k: np.einsum("nw...,w->n...", x[:, KEPT], signs) for k, x in series.items()}
     )
-
-
-def _feedback(out: Tallies) -> dict[str, Moments]:
-    if out.filling is None or out.shift is None:
-        return {}
-    shift = Moments.named({"drift_velocity": out.shift[:, 0], "mean_energy": out.shift[:, 3]})
-    return {"filling": Moments.of(out.filling), "shift": shift}
 
 
 def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan, field: float) -> dict[str, Moments]:
@@ -115,7 +109,7 @@ def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan, field: float) ->
     return {
         "transport": Moments.named(transport, coupled=True),
         **parity,
-        **_feedback(out),
+        **({} if out.filling is None else {"filling": Moments.of(out.filling)}),
         **_diffusion(out.excess or out, plan),
         "trend": _trend(out, plan),
         "events": _with_total(out.events),

@@ -8,7 +8,7 @@ import math
 from collections.abc import Mapping
 
 from ssmc.batches.moments import Sums
-from ssmc.statistics.linear import Estimate
+from ssmc.statistics.linear import Estimate, columns, combine
 
 # The relative error of a quantity, over the larger relative shift. Wrong fillings have left up to
 # 0.15 in the energy, and 0.36 in the drift of GaAs. Diffusion is not shifted at all.
@@ -16,15 +16,22 @@ ALLOWANCES = {
     "mean_energy": 0.25,
     **dict.fromkeys(("drift_velocity", "mobility"), 0.5),
     **dict.fromkeys(("hall_velocity", "hall_mobility", "hall_factor", "scattering_rate"), 0.5),
-    **dict.fromkeys(("diffusion_longitudinal", "diffusion_transverse"), 2.0),
+    **dict.fromkeys(("diffusion_longitudinal", "diffusion_transverse"), 1.0),
 }
 
 
 def allowances(sums: Sums, found: Mapping[str, Estimate]) -> dict[str, float]:
     """Relative ones; none if nothing was shifted."""
-    if not (shifts := sums.moments.get("shift")):
+    moments, shift = sums["transport"], 0.0
+    if "shift" not in moments.names:
         return {}
-    shift = max(abs(shifts[name] / found[name].value) for name in shifts.names)
+    for name, column in zip(
+        ("drift_velocity", "mean_energy"), columns(moments, "shift"), strict=True
+    ):
+        # The shift's own noise is in the scatter already, and is no error of the filling.
+        mean = combine(moments, [column], columns(moments, "balance"))
+        square = max(mean.value**2 - mean.variance(moments), 0)
+        shift = max(shift, math.sqrt(square) / abs(found[name].value))
     return {name: share * shift for name, share in ALLOWANCES.items()}
 
 
