@@ -14,6 +14,7 @@ from pathlib import Path
 
 import dask.config
 from distributed import Client, Scheduler, SchedulerPlugin, Security, SpecCluster
+from distributed.comm.inproc import global_manager
 from distributed.scheduler import DEFAULT_EXTENSIONS
 
 from ssmc.cluster.network import LOOPBACK, address_of, addresses_to_offer, interface_of
@@ -83,13 +84,23 @@ def own_scheduler(spec: ClusterSpec, scratch: Path | None) -> Iterator[OwnSchedu
             security=security,
             silence_logs=logging.CRITICAL,
         ) as cluster,
-        Client(cluster, set_as_default=False) as client,
+        _client_in_process(cluster, security) as client,
     ):
-        address = ",".join(listener.contact_address for listener in cluster.scheduler.listeners)
+        address = ",".join(
+            listener.contact_address for listener in cluster.scheduler.listeners[:-1]
+        )
         _log.info("Scheduler at %s", address)
         private = Path(keys).absolute()
         arguments = _worker_arguments(spec, security, private)
         yield OwnScheduler(client, cluster.scheduler, address, arguments, private, routes.by_worker)
+
+
+def _client_in_process(cluster: SpecCluster, security: Security) -> Client:
+    """Through a last listener that is no socket, so that results are not encrypted twice."""
+    global_manager._ip = LOOPBACK  # only a label, for which Dask would look for a route out
+    cluster.sync(cluster.scheduler.listen, "inproc://")
+    address = cluster.scheduler.listeners[-1].contact_address
+    return Client(address, loop=cluster.loop, security=security, set_as_default=False)
 
 
 def _with_configured_interfaces(spec: ClusterSpec) -> ClusterSpec:
