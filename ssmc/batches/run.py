@@ -47,7 +47,7 @@ class Plan:
     push: float  # the share by which a flight changes a thermal momentum
     has_response: bool
     reverses: bool  # each trajectory is run again with −B, for the part that is odd in B
-    has_hall_factor: bool
+    largest_hall_angle: float  # up to which the drift in a field gives a Hall factor
     is_thermal: bool  # whether Einstein's relation holds at zero field
     starts_steady: bool
     resolution: int  # of the tables

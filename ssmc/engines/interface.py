@@ -132,7 +132,8 @@ class Engine(Protocol):
     def needs_reversal(self) -> bool:
         """Whether the drift along E × B can have a part that is even in B."""
 
-    def has_hall_factor(self) -> bool: ...
+    def largest_hall_angle(self) -> float:
+        """Up to which the mobility counts as isotropic across B."""
 
     def sampler(
         self,

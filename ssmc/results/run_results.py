@@ -65,14 +65,14 @@ def _indecision(progress: GammaRun) -> str:
     )
 
 
-def _undefined(point: Point, plan: Plan) -> str:
+def _undefined(point: Point, plan: Plan, hall_factor: float) -> str:
     """Why quantities that were asked for are NaN."""
     if not point.field and not plan.has_response:
         missing = "mobility tensor or Hall effect" if plan.is_thermal else "mobility"
         return f"these rates give no {missing} at zero field; use a weak field instead"
     if any(point.magnetic_field) and not point.has_hall_effect:
         return "there is no Hall effect, since B lies along the field"
-    if point.has_hall_effect and not plan.has_hall_factor:
+    if point.has_hall_effect and np.isnan(hall_factor):
         return (
             "the crystal is anisotropic across B, so one direction of the field gives no Hall "
             "factor; `field: 0` does"
@@ -114,7 +114,7 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "converged": not reason,
         "steady": not unsteady,
         "reason": reason,
-        "undefined": _undefined(run.point, plan),
+        "undefined": _undefined(run.point, plan, found["hall_factor"].value),
         "limiting_quantity": short.quantity,
         "work_needed": short.factor if run.settings.precision else np.nan,
         "stationarity_score": trend(sums)[0],

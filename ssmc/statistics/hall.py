@@ -38,7 +38,7 @@ def hall_in_field(
     size, _, toward = _directions(point)
     along, hall = mixed(toward, drift), drift[1]
     found = {"hall_velocity": hall, "hall_mobility": _hall_mobility(along, hall, size)}
-    if plan.has_hall_factor:
+    if abs(hall.value) < plan.largest_hall_angle * abs(along.value):
         scale, square = point.field * toward[0] / size, along.value**2 + hall.value**2
         d_square = 2 * (along.value * along.gradient + hall.value * hall.gradient)
         gradient = (hall.gradient - hall.value / square * d_square) / square

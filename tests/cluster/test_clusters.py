@@ -64,7 +64,7 @@ def test_our_cluster_listens_on_loopback_alone_and_only_to_those_with_its_key(tm
         assert len(opened) == 4  # Dask's port and an HTTP port, for each of the two
         assert {address.ip for address in opened} == {"127.0.0.1"}
 
-        address = pool._client.scheduler.address
+        address = pool._client.scheduler_info()["address"]
         assert address.startswith("tls://127.0.0.1:")
         with pytest.raises(OSError):
             Client(address, security=Security.temporary(), timeout=1, set_as_default=False)

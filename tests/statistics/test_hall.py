@@ -84,3 +84,10 @@ def test_b_along_the_field_gives_nan_and_the_reason_quietly():
         False,
     ]
     assert results.attrs["warnings"] == "[]"
+
+
+def test_a_strong_b_off_the_axes_of_a_cubic_crystal_gives_no_hall_factor_in_a_field():
+    magnetic = [["0 T", "1 T", "2 T"], ["0 T", "0.1 T", "0.2 T"], ["2 T", "2 T", "2 T"]]
+    results = run(material="si", field="100 V/cm", magnetic_field=magnetic, trajectories=32)
+    assert np.isnan(results["hall_factor"].values.ravel()).tolist() == [True, False, False]
+    assert "anisotropic" in results["undefined"].values.flat[0]

@@ -56,8 +56,8 @@ class ValleyEngine:
     def needs_reversal(self) -> bool:
         return symmetry.needs_reversal(self._point, self._scattering)
 
-    def has_hall_factor(self) -> bool:
-        return symmetry.has_hall_factor(self._point, self._scattering)
+    def largest_hall_angle(self) -> float:
+        return symmetry.largest_hall_angle(self._point, self._scattering)
 
     def sampler(
         self,

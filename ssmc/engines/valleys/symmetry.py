@@ -1,14 +1,27 @@
 """What a crystal's symmetry says about its Hall effect."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
+SMALL_ANGLE = 0.1  # silicon's Hall factor is then off by 0.2% or so, for B along [0 1 2]
+
 
 def _close(one: Array, other: Array) -> bool:
     return bool(np.abs(one - other).max() < 1e-6 * np.abs(one).max())
+
+
+def _keeps_valleys(maps: Iterable[Array], scattering: Scattering) -> bool:
+    """Whether any of the maps takes each band's valleys onto each other."""
+    bands = [band.inverse_mass_tensors() for band in scattering.bands]
+    return not scattering.is_directional and any(
+        all(any(_close(m @ t @ m.T, other) for other in band) for band in bands for t in band)
+        for m in maps
+    )
 
 
 def needs_reversal(point: Point, scattering: Scattering) -> bool:
@@ -23,20 +36,21 @@ def needs_reversal(point: Point, scattering: Scattering) -> bool:
     along, across, _ = point.frame()
     is_across = abs(along @ point.magnetic_field) < 1e-9 * np.linalg.norm(point.magnetic_field)
     mirrors = [np.eye(3) - 2 * np.outer(n, n) for n in [across, *[along] * int(is_across)]]
-    bands = [band.inverse_mass_tensors() for band in scattering.bands]
-    return scattering.is_directional or not any(
-        all(any(_close(m @ t @ m, other) for other in band) for band in bands for t in band)
-        for m in mirrors
-    )
+    return not _keeps_valleys(mirrors, scattering)
 
 
-def has_hall_factor(point: Point, scattering: Scattering) -> bool:
-    """In a field, only if no turn about B changes the low-field mobility.
+def largest_hall_angle(point: Point, scattering: Scattering) -> float:
+    """One direction of the field tells the Hall coefficient if the mobility is isotropic across B.
 
-    Otherwise the drift for one direction of the field does not tell the Hall coefficient.
+    It is at any B along an axis of three or four turns. Along others, even a cubic crystal's
+    magnetoresistance is anisotropic, by the square of the Hall angle.
     """
-    if not (point.field and point.has_hall_effect):
-        return point.has_hall_effect
-    turn = np.cross(np.eye(3), point.magnetic_field) / np.linalg.norm(point.magnetic_field)
+    if not point.has_hall_effect or scattering.is_directional:
+        return 0.0
+    cross = np.cross(np.eye(3), point.magnetic_field) / np.linalg.norm(point.magnetic_field)
+    angles = (2 * np.pi / 3, np.pi / 2)
+    turns = (np.eye(3) + np.sin(a) * cross + (1 - np.cos(a)) * cross @ cross for a in angles)
+    if _keeps_valleys(turns, scattering):
+        return np.inf
     means = [np.mean(band.inverse_mass_tensors(), axis=0) for band in scattering.bands]
-    return not scattering.is_directional and all(_close(m + turn @ m, m + m @ turn) for m in means)
+    return SMALL_ANGLE * all(_close(m + cross @ m, m + m @ cross) for m in means)
