@@ -39,8 +39,8 @@ def numbers(node: Any, path: str = "") -> Iterator[tuple[str, float]]:
             if name not in {*_STRUCTURE, "comparison"} and value != field.default:
                 yield from numbers(value, f"{path}.{name}".lstrip("."))
     elif isinstance(node, dict | tuple):
-        for name, value in node.items() if isinstance(node, dict) else enumerate(node):
-            yield from numbers(value, f"{path}.{name}")
+        for key, value in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from numbers(value, f"{path}.{key}")
 
 
 def source_of(path: str, sources: Sequence[Source]) -> Source | None:
