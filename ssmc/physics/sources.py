@@ -8,8 +8,8 @@ from pydantic import Field
 
 from ssmc.inputs.model import Model
 
-# Symmetry and bookkeeping: nothing that anyone measures.
-_STRUCTURE = {"axes", "frames", "count", "max_energy", "valid_energy"}
+# Symmetry, limits and the grid of a calibration: nothing that anyone measures.
+_STRUCTURE = {"axes", "frames", "count", "doping", "max_energy", "valid_energy"}
 
 
 class Source(Model):
