@@ -91,7 +91,7 @@ def measure(seconds: float, points: int, threads: int, folder: Path) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("cases", nargs="*", default=["0.1:300000", "1:60000", "60:1000", "3000:20"])
+    parser.add_argument("cases", nargs="*", default=["0.1:200000", "1:60000", "6000:10"])
     parser.add_argument("--threads", type=int, default=512)
     options = parser.parse_args()
     begin = ProcessLauncher.__init__

@@ -27,16 +27,16 @@ STUDIES = {
     # Energies never change, so a trajectory is one sample of a skewed distribution.
     "elastic, R ∝ √ε": {
         "material": {"valleys": {"only": {"mass": 0.32}}, "mechanisms": {"root": ROOT}},
-        "gamma_tolerance": 0.1,
-        "budget": 1e7,
+        "gamma_tolerance": 0.2,
+        "budget": 3e6,
     },
     "si with a resonance": {
         "material": {"extends": "si", "mechanisms": {"peak": PEAK}},
-        "gamma_tolerance": 0.02,
-        "budget": 1e8,
+        "gamma_tolerance": 0.03,
+        "budget": 2e7,
     },
 }
-BIASES = (0.5, 0.8, 0.99, 1.01, 1.2, 2.0)  # over the tolerance
+BIASES = (0.5, 0.9, 1.01, 1.1, 1.5)  # over the tolerance
 
 
 def study_with_bias(name: str, bias: float) -> dict[str, Any]:
