@@ -43,6 +43,7 @@ def dask_setup(worker: Any) -> None:
     def batch(task: Task) -> bytes:
         count = len(task.trajectories)
         moments = {name: replace(one, count=count) for name, one in sums.moments.items()}
+        moments["trend"] = replace(moments["trend"], mean=0 * moments["trend"].mean)  # or it drifts
         return pack(replace(sums, moments=moments, steps=round(count * plan.trajectory_steps)))
 
     def sleep_through_batches(engine: Any, job: Job, patience: float = 0) -> dict[str, bytes]:

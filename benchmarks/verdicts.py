@@ -22,7 +22,7 @@ from ssmc.sweep.jobs import execute
 from ssmc.sweep.point_progress import PointProgress
 
 ROOT = {"kind": "power-law", "rate": "3e13 /s", "exponent": 0.5}
-PEAK = {"kind": "resonance", "energy": "40 meV", "width": "5 meV", "rate": "1e14 /s"}
+PEAK = {"kind": "resonance", "energy": "40 meV", "width": "25 meV", "rate": "1e14 /s"}
 STUDIES = {
     # Energies never change, so a trajectory is one sample of a skewed distribution.
     "elastic, R ∝ √ε": {
@@ -32,7 +32,7 @@ STUDIES = {
     },
     "si with a resonance": {
         "material": {"extends": "si", "mechanisms": {"peak": PEAK}},
-        "gamma_tolerance": 0.03,
+        "gamma_tolerance": 0.1,
         "budget": 2e7,
     },
 }

@@ -1,5 +1,6 @@
 # The study that `make run` runs: silicon over field and doping, and the Γ that is safe there.
-material: si
+material: si-fitted
+statistics: boltzmann # a study of Γ cannot have Pauli blocking, which is negligible here
 field: {from: 300 V/cm, to: 30 kV/cm, points: 5, scale: log}
 field_direction: [1, 1, 1]
 doping: [0, 1e16 cm^-3, 1e17 cm^-3]

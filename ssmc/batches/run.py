@@ -14,7 +14,7 @@ from ssmc.study.settings import Settings
 
 STEPS_PER_SECOND = 8e7  # on a usual core
 JOB_STEPS = 1e8  # about a second
-LONGEST_BATCH = 15 * JOB_STEPS
+LONGEST_BATCH = 30 * STEPS_PER_SECOND
 BATCHES_A_RUN = 8  # at least: a run overshoots its precision by less than one of them
 FIRST_BATCH = 128
 SMALLEST_BATCH = 16

@@ -98,6 +98,7 @@ def own_scheduler(spec: ClusterSpec, scratch: Path | None) -> Iterator[OwnSchedu
 def _client_in_process(cluster: SpecCluster, security: Security) -> Client:
     """Through a last listener that is no socket, so that results are not encrypted twice."""
     global_manager._ip = LOOPBACK  # only a label, for which Dask would look for a route out
+    assert cluster.scheduler
     cluster.sync(cluster.scheduler.listen, "inproc://")
     address = cluster.scheduler.listeners[-1].contact_address
     return Client(address, loop=cluster.loop, security=security, set_as_default=False)

@@ -55,6 +55,10 @@ class ExactRun(RunProgress):
     def wants_batches(self) -> bool:
         return self._stored_reference(self._asked) is None
 
+    def _may_be_done(self, sums: Sums) -> bool:
+        needed = self.milestones[-1].trajectories * self.shortfall.factor
+        return bool(self.run.settings.precision) and sums.trajectories > 0.85 * needed
+
     def _judge(self, plan: Plan, sums: Sums) -> None:
         run, found = self.run, self.milestones[-1].estimates
         short = shortfall(run, found)
@@ -102,4 +106,5 @@ class ExactRun(RunProgress):
 
     def _wanted_trajectories(self, plan: Plan) -> float:
         factor = self.shortfall.factor if self.sums and is_steady(plan, self.sums) else 0
-        return max(self.trajectories * factor, LEAST_TRAJECTORIES, self._asked)
+        known = self.milestones[-1].trajectories if self.milestones else 0
+        return max(known * factor, LEAST_TRAJECTORIES, self._asked)

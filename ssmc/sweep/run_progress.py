@@ -39,7 +39,7 @@ class RunProgress(ABC):
         self.run = run
         self.plan: Plan | None = None
         self.sums: Sums | None = None
-        self.milestones: list[Milestone] = []  # the last is always the present
+        self.milestones: list[Milestone] = []  # the last is the present once the run stops
         self.forget_jobs()
 
     def forget_jobs(self) -> None:
@@ -58,6 +58,10 @@ class RunProgress(ABC):
     @abstractmethod
     def _wanted_trajectories(self, plan: Plan) -> float:
         """How many in all are likely to be needed. It decides no result."""
+
+    def _may_be_done(self, sums: Sums) -> bool:
+        """Between lasting milestones, and before the effort is spent."""
+        return False
 
     def _adapted(self, plan: Plan) -> Plan:
         return plan
@@ -90,8 +94,11 @@ class RunProgress(ABC):
 
     def _fold(self, plan: Plan, batch: Sums) -> None:
         self.sums = sums = self.sums + batch if self.sums else batch
-        self.milestones = kept = [milestone for milestone in self.milestones if milestone.lasting]
+        kept = [milestone for milestone in self.milestones if milestone.lasting]
         lasting = not kept or sums.trajectories >= SPACING * kept[-1].trajectories
+        if not (lasting or self.is_spent or self._may_be_done(sums)):
+            return  # estimates are most of what a long run costs the driver
+        self.milestones = kept
         found = estimates(self.run.point, plan, sums)
         kept.append(Milestone(sums.trajectories, sums.steps, sums.cpu_seconds, found, lasting))
         self._judge(plan, sums)

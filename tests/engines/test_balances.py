@@ -91,3 +91,12 @@ def test_errors_match_the_scatter_between_runs(study):
 def test_no_pass_is_added_where_it_would_not_pay(material, field):
     tables = build_model(point(material=material, field=field), "local", None).tables
     assert not len(tables.balance) and not len(tables.response)
+
+
+def test_they_hold_under_a_gamma_that_would_let_far_hotter_carriers_run_away():
+    """This Γ cuts off little but impurity events here, which leaves the energy as it is."""
+    material = {"extends": "si-fitted", "mechanisms": {"impurity": {"calibration": None}}}
+    results = run(material=material, statistics="boltzmann", doping="1e17 cm^-3", field="300 V/cm",
+                  field_direction=[1, 1, 1], gamma="1.23e14 /s", trajectories=256)  # fmt: skip
+    assert_agrees(results["gamma"], "mean_energy", *measured(results, "mean_energy"), tight=1e-3)
+    assert "disagree" not in results.attrs["warnings"]

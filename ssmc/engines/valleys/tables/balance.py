@@ -80,7 +80,11 @@ def balance_table(
     channel_rates: list[Array],
     boltzmann: bool,
 ) -> Table:
-    """Over (valley, node, control, power of p0): the change in the cell above the node."""
+    """Over (valley, node, control, power of p0): the change in the cell above the node.
+
+    `channel_rates` only shape u, and must be those that no Γ has cut off. With cut rates, u would
+    be vast where carriers run away, and the mean of its change would rest on states never sampled.
+    """
     shapes, nodes = rates.scattering.bands, rates.grid.nodes
     inverse_mass = geometry.velocity[:, 0, 0] ** 2
     chain = EnergyChain(rates, channel_rates, inverse_mass)

@@ -229,7 +229,13 @@ def model_of(
             else empty
         ),
         balance=(
-            balance_table(rates, geometry, parts.operators, parts.channel_rates, boltzmann)
+            balance_table(
+                rates,
+                geometry,
+                parts.operators,
+                _collisions(rates, np.inf).channel_rates,
+                boltzmann,
+            )
             if balanced and not local_bounds  # only a pilot has them, and it reads no control
             else empty
         ),
