@@ -10,7 +10,7 @@ __all__ = ["print_study", "scheduler_entry"]
 
 _USUAL_UNITS = {"V/m": (1e-2, "V/cm"), "m^-3": (1e-6, "cm^-3"), "1": (1.0, "")}
 _VALUES_SHOWN = 8
-_OVERHEAD_SECONDS = 5.0  # to start, to store and to draw
+_OVERHEAD_SECONDS = 4.0  # to start, to store and to draw
 
 
 def scheduler_entry(address: str, study: Study) -> dict[str, str]:
