@@ -11,7 +11,8 @@ from contextlib import closing
 from pathlib import Path
 
 import pytest
-from distributed import Client, LocalCluster, get_worker
+from distributed import Client, LocalCluster, Scheduler, get_worker
+from distributed.utils import sync
 from running import assert_same_bits, study, wait_until
 
 import ssmc
@@ -124,6 +125,11 @@ def test_a_worker_that_cannot_be_called_back_does_its_share(slurm):
         assert list(pool._client.nthreads()) == [address]
 
 
+def scheduler_of(pool):
+    name = pool._client.scheduler_info()["id"]
+    return next(scheduler for scheduler in Scheduler._instances if scheduler.id == name)
+
+
 def test_a_worker_that_falls_silent_in_a_job_costs_no_job(slurm):
     def freezing():
         if os.environ["SLURMD_NODENAME"] == "cut":
@@ -133,12 +139,12 @@ def test_a_worker_that_falls_silent_in_a_job_costs_no_job(slurm):
     pool = slurm.pool("cut good later", jobs=2)
     tend_until(pool, lambda: len(state(pool).hosts) == 2)
     futures = [pool.submit(freezing) for _ in range(6)]
-    scheduler = pool._client.cluster.scheduler
+    scheduler = scheduler_of(pool)
     (cut,) = (worker for worker in scheduler.workers.values() if worker.name == "ssmc-1")
 
     def five_minutes_pass():
         cut.last_seen = 0
-        pool._client.sync(scheduler.check_worker_ttl)
+        sync(scheduler.loop, scheduler.check_worker_ttl)
         return state(pool).faults and all(future.done() for future in futures)
 
     tend_until(pool, lambda: cut.processing and time.time() - cut.last_seen > 1)
@@ -207,7 +213,7 @@ def test_a_host_counts_from_its_first_message_though_the_list_of_workers_lags():
 def test_a_job_that_kills_every_worker_fails_alone(slurm, monkeypatch):
     monkeypatch.setattr(dask_pool, "_ATTEMPTS", 2)
     pool = slurm.pool("n1", jobs=1)
-    pool._client.cluster.scheduler.allowed_failures = 0
+    scheduler_of(pool).allowed_failures = 0
     assert outcomes(pool, [job()]) == ["n1"]
     (failure,) = outcomes(pool, [lambda: os._exit(1)])
     assert re.match(r"every worker that ran it died, the last on (n1|127.0.0.1);", failure.reason)
