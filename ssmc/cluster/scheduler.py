@@ -34,10 +34,11 @@ _log = logging.getLogger(__name__)
 
 
 class _Routes(SchedulerPlugin):
-    """Notes which network each batch job chose, as its `NodeWorker` tells."""
+    """Notes each batch job's host and the network that it chose, as its `NodeWorker` tells."""
 
     def __init__(self) -> None:
         self.by_worker: dict[str, str] = {}
+        self.hosts: dict[str, str] = {}
 
     def add_worker(self, scheduler: Scheduler, worker: str) -> None:
         state = scheduler.workers[worker]
@@ -45,6 +46,7 @@ class _Routes(SchedulerPlugin):
             ours = f"{socket.gethostname()}'s {interface_of(route['to'])}"
             text = f"with TLS from {route['host']}'s {route['from']} to {ours}"
             self.by_worker[str(state.name)] = text
+            self.hosts[str(state.name)] = route["host"]
             _log.info("Worker %s connected %s", state.name, text)
 
 
@@ -56,6 +58,7 @@ class OwnScheduler:
     worker_arguments: list[str]
     private: Path  # holds the key
     routes: dict[str, str]  # by the worker's name, in words
+    hosts: dict[str, str]  # by the worker's name
 
     def connected(self) -> set[str]:
         return {str(worker.name) for worker in list(self.scheduler.workers.values())}
@@ -92,7 +95,9 @@ def own_scheduler(spec: ClusterSpec, scratch: Path | None) -> Iterator[OwnSchedu
         _log.info("Scheduler at %s", address)
         private = Path(keys).absolute()
         arguments = _worker_arguments(spec, security, private)
-        yield OwnScheduler(client, cluster.scheduler, address, arguments, private, routes.by_worker)
+        yield OwnScheduler(
+            client, cluster.scheduler, address, arguments, private, routes.by_worker, routes.hosts
+        )
 
 
 def _client_in_process(cluster: SpecCluster, security: Security) -> Client:

@@ -38,7 +38,9 @@ def start_cluster(
             )
         else:
             launcher = BatchLauncher(spec, address, arguments, log)
-            group = WorkerGroup(launcher, connected, log, spec.minimum_jobs, spec.jobs, spec.cores)
+            group = WorkerGroup(
+                launcher, connected, log, spec.minimum_jobs, spec.jobs, spec.cores, own.hosts
+            )
         stack.enter_context(closing(group))
         return DaskPool(client, spec.patience, group, stack.pop_all())
 

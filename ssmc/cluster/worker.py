@@ -33,7 +33,7 @@ class NodeWorker(Worker):
             sys.exit(str(error))  # the last line of the workers' log, which the driver quotes
         host = named or options["host"] or own
         route = {
-            "host": socket.gethostname(),
+            "host": os.environ.get("SLURMD_NODENAME") or socket.gethostname(),
             "from": interface_of(host),
             "to": get_address_host(scheduler),
         }

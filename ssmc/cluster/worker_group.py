@@ -3,8 +3,8 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Collection
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
 from typing import Protocol
@@ -75,6 +75,8 @@ class WorkerGroup:
     least: int
     most: int
     cores: int = 1
+    # What workers said on connecting: one may be lost in its first job, before any message.
+    announced_hosts: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.hosts = Hosts()
@@ -127,7 +129,7 @@ class WorkerGroup:
         """Stop the workers that have ended, have left, or are on an excluded host."""
         ended = self.launcher.ended()
         for name, worker in list(self._workers.items()):
-            host = self.hosts.host_named.get(name, "")
+            host = self.hosts.host_named.get(name) or self.announced_hosts.get(name, "")
             if host in self.hosts.excluded:
                 if host in worker.avoid:  # the batch system would put the next one there too
                     self._paused_until = time.monotonic() + _PAUSE_SECONDS

@@ -125,6 +125,17 @@ def test_a_worker_that_cannot_be_called_back_does_its_share(slurm):
         assert list(pool._client.nthreads()) == [address]
 
 
+def test_a_worker_lost_in_its_first_job_is_reported_with_its_host(slurm):
+    def dying():
+        if os.environ["SLURMD_NODENAME"] == "dies":
+            os._exit(1)
+        return "done"
+
+    pool = slurm.pool("dies good", jobs=1)
+    assert outcomes(pool, [dying]) == ["done"]
+    assert state(pool).faults == ["A worker on dies was killed or cut off; its work ran again."]
+
+
 def scheduler_of(pool):
     name = pool._client.scheduler_info()["id"]
     return next(scheduler for scheduler in Scheduler._instances if scheduler.id == name)
