@@ -18,9 +18,9 @@ test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/python -m pytest tests/engines/test_code_cache.py tests/results/test_damage.py \
 		tests/results/test_large.py
 
-# Needs root, and the Debian packages that tests/slurm/hosts.py names.
+# Needs root, and the Debian packages that tests/slurm/hosts.py names. Its tests mostly wait.
 test-slurm: $(INSTALLED)
-	$(BIN)/python -m pytest -m slurm tests/slurm
+	$(BIN)/python -m pytest -m slurm --numprocesses 3 tests/slurm
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
