@@ -221,12 +221,18 @@ class DaskPool:
         return self._waiting
 
     def _follow_workers(self, threads: dict[str, int]) -> None:
-        """Ask new workers for their hosts, and take back the jobs of those that left."""
+        """Learn or ask for new workers' hosts, and take back the jobs of those that left."""
         before = set(self._hosts.threads)
         self._hosts.update(threads)
         threads = self._hosts.threads
         left = before - threads.keys()
-        for address in threads.keys() - before:
+        new = threads.keys() - before
+        for name, (address, host) in (
+            list(self._group.places.items()) if new and self._group else []
+        ):
+            if address in new:
+                self._hosts.heard_from(address, name, host, threads[address])
+        for address in new - self._hosts.host_at.keys():
             greeting = ("ssmc-host", uuid.uuid4().hex)
             self._greetings[address] = self._client.submit(
                 self._task, "", None, key=greeting, workers=[address], priority=1

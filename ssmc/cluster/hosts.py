@@ -18,7 +18,7 @@ _log = logging.getLogger(__name__)
 
 
 class Hosts:
-    """A worker's host is known once it has sent a message. Workers go by their addresses."""
+    """A worker's host is known once it has told it. Workers go by their addresses."""
 
     def __init__(self) -> None:
         self.threads: dict[str, int] = {}  # of each connected worker

@@ -38,7 +38,7 @@ class _Routes(SchedulerPlugin):
 
     def __init__(self) -> None:
         self.by_worker: dict[str, str] = {}
-        self.hosts: dict[str, str] = {}
+        self.places: dict[str, tuple[str, str]] = {}
 
     def add_worker(self, scheduler: Scheduler, worker: str) -> None:
         state = scheduler.workers[worker]
@@ -46,7 +46,7 @@ class _Routes(SchedulerPlugin):
             ours = f"{socket.gethostname()}'s {interface_of(route['to'])}"
             text = f"with TLS from {route['host']}'s {route['from']} to {ours}"
             self.by_worker[str(state.name)] = text
-            self.hosts[str(state.name)] = route["host"]
+            self.places[str(state.name)] = worker, route["host"]
             _log.info("Worker %s connected %s", state.name, text)
 
 
@@ -58,7 +58,7 @@ class OwnScheduler:
     worker_arguments: list[str]
     private: Path  # holds the key
     routes: dict[str, str]  # by the worker's name, in words
-    hosts: dict[str, str]  # by the worker's name
+    places: dict[str, tuple[str, str]]  # by the worker's name: its address and its host
 
     def connected(self) -> set[str]:
         return {str(worker.name) for worker in list(self.scheduler.workers.values())}
@@ -96,7 +96,7 @@ def own_scheduler(spec: ClusterSpec, scratch: Path | None) -> Iterator[OwnSchedu
         private = Path(keys).absolute()
         arguments = _worker_arguments(spec, security, private)
         yield OwnScheduler(
-            client, cluster.scheduler, address, arguments, private, routes.by_worker, routes.hosts
+            client, cluster.scheduler, address, arguments, private, routes.by_worker, routes.places
         )
 
 

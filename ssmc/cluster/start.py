@@ -39,7 +39,7 @@ def start_cluster(
         else:
             launcher = BatchLauncher(spec, address, arguments, log)
             group = WorkerGroup(
-                launcher, connected, log, spec.minimum_jobs, spec.jobs, spec.cores, own.hosts
+                launcher, connected, log, spec.minimum_jobs, spec.jobs, spec.cores, own.places
             )
         stack.enter_context(closing(group))
         return DaskPool(client, spec.patience, group, stack.pop_all())

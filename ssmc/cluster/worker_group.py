@@ -75,8 +75,8 @@ class WorkerGroup:
     least: int
     most: int
     cores: int = 1
-    # What workers said on connecting: one may be lost in its first job, before any message.
-    announced_hosts: Mapping[str, str] = field(default_factory=dict)
+    # By name, the address and host given on connecting. A first message may wait behind a long job.
+    places: Mapping[str, tuple[str, str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.hosts = Hosts()
@@ -129,7 +129,7 @@ class WorkerGroup:
         """Stop the workers that have ended, have left, or are on an excluded host."""
         ended = self.launcher.ended()
         for name, worker in list(self._workers.items()):
-            host = self.hosts.host_named.get(name) or self.announced_hosts.get(name, "")
+            host = self.hosts.host_named.get(name) or self.places.get(name, ("", ""))[1]
             if host in self.hosts.excluded:
                 if host in worker.avoid:  # the batch system would put the next one there too
                     self._paused_until = time.monotonic() + _PAUSE_SECONDS

@@ -136,6 +136,13 @@ def test_a_worker_lost_in_its_first_job_is_reported_with_its_host(slurm):
     assert state(pool).faults == ["A worker on dies was killed or cut off; its work ran again."]
 
 
+def test_a_worker_is_shown_on_its_host_during_its_first_job(slurm):
+    pool = slurm.pool("n1", jobs=1)
+    future = pool.submit(lambda: time.sleep(600))
+    tend_until(pool, lambda: state(pool).hosts == {"n1": (1, 1)})
+    assert not future.done()
+
+
 def scheduler_of(pool):
     name = pool._client.scheduler_info()["id"]
     return next(scheduler for scheduler in Scheduler._instances if scheduler.id == name)
