@@ -44,7 +44,7 @@ class _Job:
     outcome: Future[Outcome]
     attempts: int = _ATTEMPTS
     failures: dict[str, Failure] = field(default_factory=dict)  # by host
-    task: distributed.Future[None] | None = None
+    task: "distributed.Future[None] | None" = None
     workers: list[str] | None = None  # the only ones that may run it
 
 
@@ -171,7 +171,7 @@ class DaskPool:
                     hosts.blame(other, failure)
         job.outcome.set_result(outcome)
 
-    def _task_ended(self, key: str, task: distributed.Future[None]) -> None:
+    def _task_ended(self, key: str, task: "distributed.Future[None]") -> None:
         """Without a message, if its workers died or the scheduler is gone."""
         if key not in self._sent or task.status not in ("error", "cancelled"):
             return
@@ -227,9 +227,8 @@ class DaskPool:
         threads = self._hosts.threads
         left = before - threads.keys()
         new = threads.keys() - before
-        for name, (address, host) in (
-            list(self._group.places.items()) if new and self._group else []
-        ):
+        places = dict(self._group.places) if new and self._group else {}
+        for name, (address, host) in places.items():
             if address in new:
                 self._hosts.heard_from(address, name, host, threads[address])
         for address in new - self._hosts.host_at.keys():
