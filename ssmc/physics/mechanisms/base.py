@@ -62,6 +62,11 @@ class Channel:
     # For a rate that depends on direction: the rate at wavevectors (n, 3) in 1/m and crystal axes,
     # given their energies too. `rate` is then its average over directions.
     directed_rate: Callable[[Array, Array], Array] | None = None
+    # On full bands: the factor on `rate` at fractional wavevectors (n, 3), over (n, band).
+    state_factor: Callable[[Array], Array] | None = None
+    thermalises: bool = False  # the final state is drawn from equilibrium, weighted by the rate
+    energy_kept: float = 1.0  # ε′ = energy_kept · ε + energy_change
+    ionises: bool = False
 
 
 class Mechanism(Model):

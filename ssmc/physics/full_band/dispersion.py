@@ -1,0 +1,62 @@
+"""What every source of full bands gives."""
+
+import hashlib
+import json
+from abc import abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import Field
+
+from ssmc.inputs.model import Model
+from ssmc.inputs.quantities import Count, Quantity
+from ssmc.physics.constants import Array
+
+Carriers = Literal["electrons", "holes"]
+# From wavevectors (n, 3), as fractions of the reciprocal vectors, to values over (n, band).
+OverZone = Callable[[Array], Array]
+
+
+@dataclass(frozen=True)
+class Dispersion:
+    """The bands of one kind of carrier."""
+
+    cell: Array  # rows: the lattice vectors, Cartesian, in m
+    rotations: NDArray[np.int64]  # a group, with −1, such that ε(R @ k) = ε(k) for fractional k
+    energies: OverZone  # in eV from any zero, sorted; they rise into the bands for holes too
+    spins: int = 2  # states of each band at one k
+    window: float = np.inf  # from the band edge: up to here no state is missing or guessed
+    rival: OverZone | None = None  # as good an interpolation of the same data, to gauge its error
+
+    @property
+    def reciprocal(self) -> Array:
+        """Rows: the reciprocal vectors, in 1/m."""
+        return np.asarray(2 * np.pi * np.linalg.inv(self.cell).T)
+
+
+class FullBands(Model):
+    """Subclasses add a `kind`, their parameters, and `dispersion`."""
+
+    window: Annotated[float, Quantity("eV")] | None = Field(
+        None, description="The kinetic energy up to which states are kept"
+    )
+    scissor: Annotated[float, Quantity("eV", sign="any")] = Field(
+        0.0, description="Added to the gap"
+    )
+    count: Count | None = Field(
+        None, description="Valleys that share the density of states; default: the lowest minima"
+    )
+    refinement: int = Field(0, ge=-1, le=1, description="Each step halves the mesh's cells")
+
+    @abstractmethod
+    def dispersion(self, carriers: Carriers) -> Dispersion:
+        """Raises InputError if these bands have no such carriers."""
+
+    @property
+    def digest(self) -> str:
+        """A hash of all that the dispersion depends on: the files' contents, not their paths."""
+        content = self.model_dump(mode="json", exclude_defaults=True, exclude={"count", "scissor"})
+        return hashlib.sha256(json.dumps(content).encode()).hexdigest()
