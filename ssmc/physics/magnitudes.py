@@ -57,6 +57,8 @@ SIZES = {
     "cross-section.energy_change": Sizes(0, 1e3, "eV", _UNIT),
     "reference_energy": Sizes(1e-5, 100, "eV", _UNIT),
     "energy": Sizes(1e-5, 20, "eV", _UNIT),
+    "threshold": Sizes(0.1, 30, "eV", _UNIT),
+    "gap": Sizes(0.1, 30, "eV", _UNIT),
     "width": Sizes(1e-7, 10, "eV", _UNIT),
     "area": Sizes(1e-26, 1e-16, "m^2", _UNIT, 0, 1e-9),
     "slope": Sizes(1e-28, 1e-15, "m^2/eV", _UNIT, 0, 1e-6),

@@ -8,6 +8,7 @@ from ssmc.physics.mechanisms.acoustic import ElasticAcoustic, InelasticAcoustic,
 from ssmc.physics.mechanisms.function import Function
 from ssmc.physics.mechanisms.given import Constant, CrossSection, PowerLaw, Resonance, Tabulated
 from ssmc.physics.mechanisms.impurity import Alloy, BrooksHerring, ConwellWeisskopf, Ridley
+from ssmc.physics.mechanisms.ionisation import ImpactIonisation
 from ssmc.physics.mechanisms.optical import Intervalley, NonPolarOptical, PolarOptical
 
 AnyMechanism = Annotated[
@@ -21,6 +22,7 @@ AnyMechanism = Annotated[
     | BrooksHerring
     | Ridley
     | Alloy
+    | ImpactIonisation
     | Constant
     | PowerLaw
     | Resonance

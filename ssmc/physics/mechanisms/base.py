@@ -65,7 +65,7 @@ class Channel:
     # On full bands: the factor on `rate` at fractional wavevectors (n, 3), over (n, band).
     state_factor: Callable[[Array], Array] | None = None
     thermalises: bool = False  # the final state is drawn from equilibrium, weighted by the rate
-    energy_kept: float = 1.0  # ε′ = energy_kept · ε + energy_change
+    energy_kept: float = 1.0  # ε′ = energy_kept · ε + energy_change, from the band edge
     ionises: bool = False
 
 
@@ -73,9 +73,13 @@ class Mechanism(Model):
     """Subclasses add a `kind`, their parameters, and `channels`."""
 
     needs: ClassVar[tuple[str, ...]] = ()  # the material constants that it reads
-    thermal: ClassVar[bool] = True  # its rates follow from the temperature, in detailed balance
 
     valley: str | None = Field(None, description="The valleys that it acts in; default: all")
+
+    @property
+    def thermal(self) -> bool:
+        """Whether it follows from the temperature, in detailed balance."""
+        return True
 
     def band_names(self) -> tuple[str, ...]:
         """Every name of a band that this mechanism mentions."""

@@ -62,6 +62,8 @@ class Function(GivenRate):
         super().check(bands, constants)
         if self.directional and not isinstance(self.angular_law, Isotropic):
             raise ValueError("a directional rate needs `angular_law: isotropic`")
+        if self.directional and self.thermal:
+            raise ValueError("a directional rate cannot have `final_state: thermal`")
         try:
             self.digest(bands, constants["max_energy"])
         except Exception as error:

@@ -19,8 +19,6 @@ Rate = Annotated[float, Quantity("1/s", sign="non-negative")]
 class GivenRate(Mechanism):
     """One channel, whose final state the user states too. It is shut where ε′ would be negative."""
 
-    thermal = False
-
     energy_change: Annotated[float, Quantity("eV", sign="any", thermal=True)] = Field(
         0.0, description="Of the total energy: positive for absorption. Offsets are allowed for"
     )
@@ -29,6 +27,20 @@ class GivenRate(Mechanism):
         "same", description="Of the final valley among equivalent ones, or the chance of `same`"
     )
     angular_law: Law = Isotropic()
+    final_state: Literal["thermal"] | None = Field(
+        None, description="Drawn from equilibrium: the relaxation-time approximation"
+    )
+
+    @model_validator(mode="after")
+    def _check_final_state(self) -> Self:
+        for key in ("energy_change", "to", "orientation", "angular_law"):
+            if self.thermal and getattr(self, key) != GivenRate.model_fields[key].default:
+                raise ValueError(f"`final_state: thermal` sets the whole state; remove `{key}`")
+        return self
+
+    @property
+    def thermal(self) -> bool:
+        return self.final_state == "thermal"
 
     def band_names(self) -> tuple[str, ...]:
         return (*super().band_names(), *([self.to] if self.to else []))
@@ -70,6 +82,7 @@ class GivenRate(Mechanism):
                 stay=self._stay(host.band),
                 law=self.angular_law,
                 kinks=self.kinks(),
+                thermalises=self.thermal,
             )
         ]
 
