@@ -27,6 +27,7 @@ dependencies:
   - scipy>=1.14
   - snakemake>=9.11
   - snakemake-executor-plugin-slurm>=2.1
+  - spglib>=2.7
   - typer>=0.16
   - xarray>=2025.6
   - zarr>=3.1

@@ -31,6 +31,18 @@ def as_list(value: Any) -> list[Any] | None:
     return None
 
 
+def _is_numeric(item: Any) -> bool:
+    if isinstance(item, tuple):
+        return bool(item) and all(map(_is_numeric, item))
+    return isinstance(item, float)
+
+
+def _written(item: Any, quantity: Quantity) -> Any:
+    if isinstance(item, tuple):
+        return tuple(_written(part, quantity) for part in item)
+    return quantity.write(item)
+
+
 def as_mapping(value: Any) -> dict[str, Any] | None:
     """A mapping's entries, or input that validates to the same model; None for anything else."""
     if isinstance(value, Mapping):
@@ -38,11 +50,10 @@ def as_mapping(value: Any) -> dict[str, Any] | None:
     if not isinstance(value, BaseModel):
         return None
     data = {}
-    for name, item in value:
-        numbers = item if isinstance(item, tuple) else (item,)
-        is_numeric = numbers and all(isinstance(number, float) for number in numbers)
-        if is_numeric and (quantity := quantity_of(type(value), name)):
-            item = tuple(map(quantity.write, item)) if item is numbers else quantity.write(item)
+    for name in type(value).model_fields:  # not what it has cached
+        item = getattr(value, name)
+        if _is_numeric(item) and (quantity := quantity_of(type(value), name)):
+            item = _written(item, quantity)
         data[name] = item
     return data
 

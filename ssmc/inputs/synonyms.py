@@ -11,10 +11,11 @@ SYNONYMS = {
     "doping": "n nd na ni concentration density impurity_density impurity_concentration "
     "impurities donors donor_density acceptors",
     "carrier_density": "carrier_concentration electron_density electron_concentration",
+    "carriers": "carrier carrier_type holes",
     "statistics": "degenerate degeneracy pauli pauli_blocking",
     "temperature": "t temp lattice_temperature",
     "material": "semiconductor preset",
-    "trajectories": "particles n_particles num_particles electrons carriers samples ensemble",
+    "trajectories": "particles n_particles num_particles electrons samples ensemble",
     "duration": "time t_max simulation_time total_time",
     "burn_in": "warm_up equilibration thermalisation",
     "precision": "accuracy tolerance error",
@@ -30,7 +31,7 @@ SYNONYMS = {
     # Materials
     "kind": "type model",
     "extends": "base preset",
-    "valleys": "bands",
+    "bands": "band_structure dispersion",
     "mechanisms": "scattering",
     "mass": "effective_mass m m_eff",
     "nonparabolicity": "alpha α",

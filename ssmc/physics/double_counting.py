@@ -37,8 +37,9 @@ def _source(mechanism: Mechanism) -> tuple[str, str] | None:
 def double_counting(material: Material) -> dict[str, str]:
     """Warnings, by the mechanisms that they name."""
     found: dict[str, str] = {}
-    for band in material.valleys:
-        acting = {name: m for name, m in material.mechanisms.items() if m.acts_in(band)}
+    for band in material.valleys or [material.carriers]:
+        acting = {name: m for name, m in material.acting_mechanisms.items() if m.acts_in(band)}
+        where = f"For {band}" if material.bands else f"In the valley {band}"
         sources = defaultdict(list)
         for name, mechanism in acting.items():
             if source := _source(mechanism):
@@ -48,7 +49,7 @@ def double_counting(material: Material) -> dict[str, str]:
                 listed = " and ".join(map(repr, names))
                 found.setdefault(
                     listed,
-                    f"In the valley {band}, {listed} each account for {what}, so that scattering "
+                    f"{where}, {listed} each account for {what}, so that scattering "
                     f"is counted more than once. {cure}",
                 )
         modes = {name: m.weight for name, m in acting.items() if isinstance(m, PolarOptical)}
@@ -56,7 +57,7 @@ def double_counting(material: Material) -> dict[str, str]:
             listed = " and ".join(map(repr, modes))
             found.setdefault(
                 listed,
-                f"In the valley {band}, the polar modes ({listed}) take {total:.3g} times the "
+                f"{where}, the polar modes ({listed}) take {total:.3g} times the "
                 "coupling that the permittivities give. Give each mode a `weight`, so that the "
                 "weights sum to 1.",
             )

@@ -37,6 +37,8 @@ SIZES = {
     "lattice_constant": Sizes(2e-10, 5e-9, "m", _UNIT, 1e-11, 1e-3),
     "gas_density": Sizes(1e16, 1e29, "m^-3", _UNIT, 0, 1e32),
     "valid_energy": Sizes(0.01, 1e4, "eV", _UNIT),
+    "window": Sizes(0.05, 100, "eV", _UNIT),
+    "scissor": _SMALL_ENERGY,
     "max_energy": Sizes(0.05, 1e4, "eV", _UNIT),
     **dict.fromkeys(("mass", "mass_longitudinal", "mass_transverse", "masses"), _MASS),
     "count": Sizes(1, 48, "", "A crystal's symmetry gives no more equivalent valleys."),
@@ -74,7 +76,7 @@ SIZES = {
 def _parameters(
     model: BaseModel, sizes: Mapping[str, Sizes], key: Key = ()
 ) -> Iterator[tuple[Key, float, Sizes]]:
-    values = vars(model)
+    values = {name: getattr(model, name) for name in type(model).model_fields}
     for name, value in values.items():
         if size := sizes.get(f"{values.get('kind')}.{name}") or sizes.get(name):
             for item in value if isinstance(value, tuple) else (value,):

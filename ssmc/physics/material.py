@@ -1,19 +1,23 @@
-"""A material: bulk constants, valleys and scattering mechanisms."""
+"""A material: bulk constants, valleys or full bands, and scattering mechanisms."""
 
 import hashlib
 import json
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from ssmc.inputs.errors import InputError
+from ssmc.inputs.errors import InputError, under
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
 from ssmc.physics.comparison import Comparison, CurveName
 from ssmc.physics.equilibrium import effective_density_of_states, equilibrium_of
+from ssmc.physics.full_band.dispersion import Carriers
+from ssmc.physics.full_band.kinds import AnyBands
+from ssmc.physics.full_band.lacking import refuse_lacking
 from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.base import Host
@@ -36,6 +40,10 @@ FOR_THE_RECORD = {
     "published",
     "sources",
 }
+NO_HOLES = (
+    "`valleys` hold electrons only",
+    "For holes use the preset `si-full-band`, or a material with `bands`.",
+)
 
 
 class Material(Model):
@@ -56,11 +64,34 @@ class Material(Model):
         20.0, description="Rates are tabulated up to here; carriers beyond it have run away"
     )
     statistics: Statistics = Field("boltzmann", description="Unless a study gives its own")
-    valleys: dict[str, Band] = Field(min_length=1)
+    carriers: Carriers = Field("electrons", description="Unless a study gives its own")
+    valleys: dict[str, Band] = Field({}, description="Kane valleys")
+    bands: AnyBands | None = Field(None, description="Over the whole zone, instead of `valleys`")
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
     comparison: Comparison | None = Field(None, description="With measurements")
     published: tuple[CurveName, ...] | None = Field(None, description="Fits for the figures")
     sources: tuple[Source, ...] | None = Field(None, description="Of its parameters")
+
+    @model_validator(mode="after")
+    def _check_bands(self) -> Self:
+        if self.bands and self.valleys:
+            raise InputError("this cannot go with `valleys`", "Keep one of them.", key="bands")
+        if not self.bands and "valleys" not in self.model_fields_set:
+            raise InputError("the key 'valleys' is missing", "Add it, or `bands`.")
+        if not self.bands and not self.valleys:
+            raise InputError("is empty", "Give at least one entry.", key="valleys")
+        if self.valleys and self.carriers == "holes":
+            raise InputError(*NO_HOLES, key="carriers")
+        for name, mechanism in self.mechanisms.items():
+            with under("mechanisms", name):
+                if self.bands:
+                    refuse_lacking(mechanism)
+                elif mechanism.carriers == "holes":
+                    raise InputError(*NO_HOLES, key="carriers")
+        if not self.acting_mechanisms:
+            cure = f"Add one with `carriers: {self.carriers}`, or without that key."
+            raise InputError(f"none acts on {self.carriers}", cure, key="mechanisms")
+        return self
 
     @model_validator(mode="after")
     def _check_mechanisms(self) -> Self:
@@ -81,6 +112,11 @@ class Material(Model):
                 cure = "Add one, or remove the valley."
                 raise InputError("no mechanism acts in it", cure, key=("valleys", band))
         return self
+
+    @property
+    def acting_mechanisms(self) -> dict[str, AnyMechanism]:
+        """Those of its `carriers`."""
+        return {n: m for n, m in self.mechanisms.items() if m.carriers in (None, self.carriers)}
 
     @property
     def constants(self) -> dict[str, float]:
@@ -105,31 +141,47 @@ class Material(Model):
 
     @property
     def needs_temperature(self) -> bool:
-        return any(mechanism.thermal for mechanism in self.mechanisms.values())
+        return any(mechanism.thermal for mechanism in self.acting_mechanisms.values())
 
     @property
     def has_impurities(self) -> bool:
-        return any(isinstance(m, IonisedImpurity) for m in self.mechanisms.values())
+        return any(isinstance(m, IonisedImpurity) for m in self.acting_mechanisms.values())
 
     def effective_density_of_states(self, temperature: float) -> float:
         """N_c in 1/m³: doping near or above it is degenerate."""
         return effective_density_of_states(list(self.valleys.values()), temperature)
 
     def warnings(self, temperature: float) -> list[str]:
-        return table_warnings(self.mechanisms, self.hosts(temperature, 0.0))
+        if self.bands:
+            return []
+        return table_warnings(self.acting_mechanisms, self.hosts(temperature, 0.0))
+
+    @cached_property
+    def _window(self) -> float:
+        """The kinetic energy up to which states are known and kept."""
+        if not self.bands:
+            return math.inf
+        with under("bands"):
+            known = self.bands.dispersion(self.carriers).window
+        return float(min(known, self.bands.window or math.inf))
 
     def top_energy(self, band_name: str | None = None) -> float:
-        """The kinetic energy up to which every rate is known: of one band, or of all."""
-        tables = [m for m in self.mechanisms.values() if isinstance(m, Tabulated)]
+        """The kinetic energy up to which states and rates are known: of one band, or of all."""
+        tables = [m for m in self.acting_mechanisms.values() if isinstance(m, Tabulated)]
         ends = [t.energies[-1] for t in tables if not band_name or t.acts_in(band_name)]
-        return min([self.max_energy, *ends])
+        return min([self.max_energy, self._window, *ends])
 
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that bears on a simulation, the order of mechanisms included."""
         # Leaving defaults out keeps seeds the same when a later version adds a key.
         content = self.model_dump(mode="json", exclude=FOR_THE_RECORD, exclude_defaults=True)
-        for name, mechanism in self.mechanisms.items():
+        content["mechanisms"] = {n: content["mechanisms"][n] for n in self.acting_mechanisms}
+        if self.bands:
+            content["bands"] = [self.bands.digest, self.bands.count, self.bands.scissor]
+        for name, mechanism in self.acting_mechanisms.items():
+            if hashes := mechanism.file_hashes:
+                content["mechanisms"][name]["file"] = list(hashes.values())
             if isinstance(mechanism, GivenRate):
                 content["mechanisms"][name]["law"] = mechanism.angular_law.kind
             if isinstance(mechanism, Function):
@@ -143,5 +195,6 @@ class Material(Model):
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         copy = super().model_copy(update=update, deep=deep)
-        vars(copy).pop("fingerprint", None)  # cached, and now stale
+        for cached in ("fingerprint", "_window"):  # now stale
+            vars(copy).pop(cached, None)
         return copy

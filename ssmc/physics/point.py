@@ -45,19 +45,24 @@ class Point:
             parts.append("B = [{:g} {:g} {:g}] T".format(*self.magnetic_field))
         return ", ".join(parts)
 
+    @property
+    def charge(self) -> int:
+        """Of a carrier, in elementary charges."""
+        return 1 if self.material.carriers == "holes" else -1
+
     def frame(self) -> Array:
-        """Rows: along the force on an electron; along E × B, if that is not zero; the third."""
-        return _frame(self.field_direction, self.magnetic_field)[0]
+        """Rows: along the force on a carrier; along E × B, if that is not zero; the third."""
+        return _frame(self.field_direction, self.magnetic_field, self.charge)[0]
 
     @property
     def has_hall_effect(self) -> bool:
-        return _frame(self.field_direction, self.magnetic_field)[1]
+        return _frame(self.field_direction, self.magnetic_field, self.charge)[1]
 
 
 @lru_cache
-def _frame(direction: Vector, magnetic: Vector) -> tuple[Array, bool]:
-    along = -np.array(direction) / np.linalg.norm(direction)
-    across = np.cross(-along, magnetic)
+def _frame(direction: Vector, magnetic: Vector, charge: int) -> tuple[Array, bool]:
+    along = charge * np.array(direction) / np.linalg.norm(direction)
+    across = np.cross(charge * along, magnetic)
     has_hall_effect = bool(np.linalg.norm(across) > 1e-9 * np.linalg.norm(magnetic))
     if not has_hall_effect:
         across = np.cross(along, np.eye(3)[np.argmin(np.abs(along))])

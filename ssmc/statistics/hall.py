@@ -20,7 +20,7 @@ TENSOR = tuple(f"mobility_{i}{j}" for i, j in product("xyz", repeat=2))
 
 def _directions(point: Point) -> tuple[float, Array, Array]:
     """|B|, its direction, and the direction of the force's part across it."""
-    magnetic = point.frame() @ point.magnetic_field
+    magnetic = -point.charge * point.frame() @ point.magnetic_field  # as an electron would feel it
     size = float(np.linalg.norm(magnetic))
     axis = magnetic / size
     return size, axis, np.array([abs(axis[2]), 0, -axis[0] * np.sign(axis[2])])

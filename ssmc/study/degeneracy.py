@@ -1,31 +1,19 @@
 """A study's `statistics` and `carrier_density`, and what cannot go with them."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
-from ssmc.inputs.errors import InputError, fold
-from ssmc.inputs.nested import replaced
+from ssmc.inputs.errors import InputError
 from ssmc.physics.constants import thermal_energy
 from ssmc.physics.laws import AcousticPhonon, Recoil
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.impurity import BrooksHerring, Ridley
 from ssmc.physics.scattering import NEGLIGIBLE_OCCUPANCY, Scattering
-from ssmc.study.materials import Draft
 from ssmc.study.settings import Settings
-from ssmc.study.spec import StudySpec
 
-__all__ = ["refuse_unsolvable", "with_statistics"]
+__all__ = ["refuse_unsolvable"]
 
 HIGHEST_LEVEL = 40  # in kT. In a field, a higher Fermi edge is sharper than the distribution's bins
 HIGHEST_PHONON = 30  # in kT. The kernel's draws of acoustic phonons grow as its cube
-
-
-def with_statistics(draft: Draft, spec: StudySpec) -> Draft:
-    if spec.statistics is None:
-        return draft
-    if "statistics" in map(fold, spec.changes or {}):
-        raise InputError("`set` gives it too", "Keep one of them.", key="statistics")
-    return replace(draft, data=replaced(draft.data, ("statistics",), spec.statistics))
 
 
 def _unbalanced(scattering: Scattering) -> list[str]:
@@ -90,7 +78,8 @@ def refuse_unsolvable(
     doping, coldest = max(conditions["doping"]), min(conditions["temperature"])
     densities = conditions.get("carrier_density", [doping])
     for material in materials:
-        screened = (isinstance(m, BrooksHerring | Ridley) for m in material.mechanisms.values())
+        acting = material.acting_mechanisms.values()
+        screened = (isinstance(m, BrooksHerring | Ridley) for m in acting)
         if doping and not min(densities) and any(screened):
             problem = "without carriers to screen them, ions scatter at an infinite rate"
             cure = "Give a density above zero, or use `kind: conwell-weisskopf`."
@@ -99,6 +88,8 @@ def refuse_unsolvable(
             if not coldest:
                 cure = "Give a temperature above 0 K."
                 raise InputError("`statistics: fermi-dirac` needs one", cure, key="temperature")
+            if material.bands:
+                continue
             try:
                 scattering = Scattering(material, coldest, doping, max(densities))
             except ValueError as error:

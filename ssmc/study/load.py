@@ -3,17 +3,20 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ssmc.inputs.document import Document, read_document
-from ssmc.inputs.errors import InputError, shown, under
+from ssmc.inputs.errors import InputError, fold, shown, under
+from ssmc.inputs.nested import replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
+from ssmc.physics.material import NO_HOLES
 from ssmc.physics.point import Vector
-from ssmc.study.degeneracy import refuse_unsolvable, with_statistics
+from ssmc.study.degeneracy import refuse_unsolvable
 from ssmc.study.effort import read_settings
-from ssmc.study.materials import read_material
+from ssmc.study.materials import Draft, read_material
 from ssmc.study.measured_grid import Grid
 from ssmc.study.measurements import read_measured
 from ssmc.study.settings import Settings
@@ -69,11 +72,28 @@ def _check_targets(
     return warnings
 
 
+def _with_study_keys(draft: Draft, spec: StudySpec) -> Draft:
+    """The keys of the material that a study can give at its top."""
+    if spec.carriers == "holes" and draft.data.get("valleys"):
+        raise InputError(*NO_HOLES, key="carriers")
+    for key in ("statistics", "carriers"):
+        if (value := getattr(spec, key)) is not None:
+            if key in map(fold, spec.changes or {}):
+                raise InputError("`set` gives it too", "Keep one of them.", key=key)
+            draft = replace(draft, data=replaced(draft.data, (key,), value))
+    return draft
+
+
 def _build(document: Document) -> Study:
     spec = validate(StudySpec, document.data)
     settings, warnings = read_settings(spec)
     draft = read_material(spec.material, document, ("material",))
-    variation = vary(with_statistics(draft, spec), spec.disable, spec.changes or {})
+    variation = vary(_with_study_keys(draft, spec), spec.disable, spec.changes or {})
+    for material in variation.materials:
+        try:
+            material.top_energy()  # reads the bands
+        except InputError as error:
+            raise draft.locate(error, trace=False) from None
     densities = {material.gas_density for material in variation.materials}
     gas_density = densities.pop() if len(densities) == 1 else None
 

@@ -14,6 +14,7 @@ from ssmc.inputs.nested import as_list, as_mapping, entry, merged, reach
 from ssmc.inputs.text import find_file, has_controls
 from ssmc.inputs.validation import validate
 from ssmc.physics import material as material_module
+from ssmc.physics.full_band.kinds import AnyBands
 from ssmc.physics.laws import Law
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms import AnyMechanism
@@ -31,12 +32,13 @@ _MOST_SUSPECTS = 100  # entries of a layer that are tried as the cause of an err
 
 
 def _by_kind(union: Any) -> dict[str, Any]:
-    members = get_args(get_args(union)[0])
+    members = get_args(get_args(union)[0]) or get_args(union)[:1]
     return {get_args(model.model_fields["kind"].annotation)[0]: model for model in members}
 
 
 _MECHANISMS = _by_kind(AnyMechanism)
 _LAWS = _by_kind(Law)
+_BANDS = _by_kind(AnyBands)
 
 
 def preset_names() -> list[str]:
@@ -76,12 +78,12 @@ class Draft:
         found = [warning for layer in self.layers for warning in layer.document.warnings]
         return [*found, *self.table_notes]
 
-    def locate(self, error: InputError) -> InputError:
+    def locate(self, error: InputError, *, trace: bool = True) -> InputError:
         """`error`, placed at the change that caused it, or else where its key is written."""
         if error.file is not None:
             return error
         layer = max(self.layers, key=lambda layer: reach(layer.data, error.key))
-        for index, upper in enumerate(self.layers[: self.layers.index(layer)]):
+        for index, upper in enumerate(self.layers[: self.layers.index(layer)] if trace else ()):
             below = self.layers[index + 1 :]
             if _is_sound([lower.data for lower in below]):
                 layer, error = upper, _traced(error, upper, below)
@@ -110,6 +112,9 @@ def _extended(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
                 changes[group][name] = value
     if "comparison" in changes:  # figures of two materials must not mix
         base = base | {"comparison": None}
+    for given, other in (("bands", "valleys"), ("valleys", "bands")):
+        if changes.get(given):  # it takes the other's place
+            base = base | {other: {} if other == "valleys" else None}
     return dict(merged(base, changes))
 
 
@@ -189,16 +194,28 @@ def _read_layers(source: Any, document: Document, key: Key) -> list[_Layer]:
         source, key = data.pop("extends"), (*key, "extends")
 
 
+def _with_file_found(part: Any, folder: Path) -> Any:
+    if not isinstance(part, Mapping) or not (key := entry(part, "file")):
+        return part
+    with under(key):
+        if not isinstance(part[key], str | os.PathLike):
+            raise InputError(f"found {shown(part[key])}", "Give a file's path.")
+        path = find_file(part[key], folder)
+    # A table is read at once. Other files are read again, by steps that run in other folders.
+    is_table = fold(part.get(entry(part, "kind"))) == "tabulated"
+    return {**part, key: str(path if is_table else path.absolute())}
+
+
 def _with_files_found(data: dict[str, Any], folder: Path) -> dict[str, Any]:
-    """Tables' paths are relative to the layer that names them, so they are settled first."""
+    """Paths are relative to the layer that names them, so they are settled first."""
+    if "bands" in data:
+        with under("bands"):
+            data = data | {"bands": _with_file_found(data["bands"], folder)}
     if (mechanisms := as_mapping(data.get("mechanisms"))) is None:
         return data
     for name, mechanism in mechanisms.items():
-        if isinstance(mechanism, Mapping) and (key := entry(mechanism, "file")):
-            with under("mechanisms", name, key):
-                if not isinstance(mechanism[key], str | os.PathLike):
-                    raise InputError(f"found {shown(mechanism[key])}", "Give a CSV file's path.")
-                mechanisms[name] = {**mechanism, key: str(find_file(mechanism[key], folder))}
+        with under("mechanisms", name):
+            mechanisms[name] = _with_file_found(mechanism, folder)
     return data | {"mechanisms": mechanisms}
 
 
@@ -300,6 +317,9 @@ def build_material(data: Mapping[str, Any]) -> Material:
     data = with_valid_keys(as_mapping(data) or {}, Material.model_fields)
     if (valleys := _named(data, "valleys")) is not None:
         data["valleys"] = valleys
+    if isinstance(data.get("bands"), Mapping):
+        with under("bands"):
+            data["bands"] = _with_kind(data["bands"], _BANDS)
     if (mechanisms := _named(data, "mechanisms")) is not None:
         for name, mechanism in mechanisms.items():
             if isinstance(mechanism, Mapping):

@@ -8,6 +8,7 @@ from ssmc.inputs.errors import InputError, shown
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Count, Quantity
 from ssmc.inputs.text import has_controls
+from ssmc.physics.full_band.dispersion import Carriers
 from ssmc.physics.material import Statistics
 from ssmc.study.cluster import ClusterSpec
 from ssmc.study.settings import Settings, Transient
@@ -38,6 +39,7 @@ class StudySpec(Model):
     field: Any = Field(description="The electric field's magnitude, such as 1 kV/cm")
     doping: Any = Field(0, description="Ionised impurities, such as 1e15 cm^-3")
     carrier_density: Any = Field(None, description="Default: the doping")
+    carriers: Carriers | None = Field(None, description="Default: the material's, or electrons")
     statistics: Statistics | None = Field(None, description="Default: the material's")
     temperature: Any = Field("300 K", description="Of the lattice")
     field_direction: Any = Field((1, 0, 0), description="In crystal axes; a list of them sweeps")

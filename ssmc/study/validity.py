@@ -79,6 +79,8 @@ def validity_warnings(
     found: list[dict[str, str]] = []
     for material in variation.materials:
         found += [implausible(material), double_counting(material)]
+    if materials[0].bands:
+        return [warning for concerns in found for warning in concerns.values()]
     for material in materials:
         try:
             scattering = Scattering(material, temperatures[-1], dopings[-1], densities[-1])

@@ -22,7 +22,7 @@ __all__ = ["Variation", "look_up", "vary"]
 MAX_MATERIALS = 10_000
 
 # Parameters whose one value is a list; their items can be swept by position, as in `masses.0`.
-_LISTS = {"axes", "frames", "masses", "between", "energies", "rates"}
+_LISTS = {"axes", "frames", "masses", "between", "energies", "rates", "cell"}
 
 
 @dataclass(frozen=True)
@@ -138,6 +138,8 @@ def _read_sweep(
         return path, axis, [quantity.write(number) for number in numbers], written
 
     with under("set", key):
+        if path == "carriers":
+            raise InputError("a study is of one kind of carrier", "Run one study for each.")
         if path in ("name", "description"):
             raise InputError("this is not a parameter", "Give it one value.")
         items = [item for _, item in items_of(value)]

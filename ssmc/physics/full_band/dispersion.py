@@ -53,7 +53,20 @@ class FullBands(Model):
 
     @abstractmethod
     def dispersion(self, carriers: Carriers) -> Dispersion:
-        """Raises InputError if these bands have no such carriers."""
+        """Raises InputError if these bands have no such carriers.
+
+        The holes' energies are minus the electrons', from the same zero and without `scissor`.
+        """
+
+    @property
+    def file_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each file that is read, by its name without the folder."""
+        return {}
+
+    @property
+    def is_polar(self) -> bool:
+        """Whether the crystal is known to have atoms of several kinds."""
+        return False
 
     @property
     def digest(self) -> str:

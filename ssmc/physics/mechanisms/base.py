@@ -11,6 +11,7 @@ from pydantic import Field
 from ssmc.inputs.model import Model
 from ssmc.physics.band import Band
 from ssmc.physics.constants import HBAR, Array, thermal_energy
+from ssmc.physics.full_band.dispersion import Carriers
 from ssmc.physics.laws import Isotropic, Law
 
 
@@ -75,6 +76,12 @@ class Mechanism(Model):
     needs: ClassVar[tuple[str, ...]] = ()  # the material constants that it reads
 
     valley: str | None = Field(None, description="The valleys that it acts in; default: all")
+    carriers: Carriers | None = Field(None, description="Those that it acts on; default: both")
+
+    @property
+    def file_hashes(self) -> dict[str, str]:
+        """If it keeps a `file`: the SHA-256 of each that is read, by its name."""
+        return {}
 
     @property
     def thermal(self) -> bool:
@@ -89,7 +96,7 @@ class Mechanism(Model):
         return self.valley in (None, band_name)
 
     def check(self, bands: Mapping[str, Band], constants: Mapping[str, float]) -> None:
-        """Raise ValueError if the mechanism makes no sense in this material."""
+        """Raise ValueError if the mechanism makes no sense here. Full bands have no `bands`."""
 
     @abstractmethod
     def channels(self, host: Host) -> list[Channel]:

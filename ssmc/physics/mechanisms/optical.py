@@ -121,7 +121,7 @@ class Intervalley(_DeformationPotential):
         if self.between and self.between[0] == self.between[1]:
             raise ValueError(f"for equivalent valleys write `valley: {self.between[0]}`")
         final = [sum(self._final_valleys(b)) for name, b in bands.items() if self.acts_in(name)]
-        if not self.between and not any(final):
+        if bands and not self.between and not any(final):
             raise ValueError("there is no final valley; check the valleys' `count` and `axes`")
 
     def _into(

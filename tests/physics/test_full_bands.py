@@ -1,0 +1,108 @@
+"""Materials with full bands: a function of k, carriers, and what is refused."""
+
+import numpy as np
+import pytest
+
+from ssmc import InputError
+from ssmc.physics.full_band.symmetry import scattered_points
+from ssmc.study import load_material, load_study
+
+A = 5e-10
+CUBE = [["5 Å", 0, 0], [0, "5 Å", 0], [0, 0, "5 Å"]]
+BATH = {"kind": "constant", "rate": "1e13 /s"}
+
+
+def cosines(k, hopping=(0.25, 0.25, 0.25)):
+    return -2 * np.cos(k * A) @ hopping
+
+
+def two_bands(k):
+    return np.column_stack([cosines(k) + 3, -cosines(k) / 2 - 0.75])
+
+
+def material(mechanisms=None, **bands):
+    bands = {"kind": "function", "energy": cosines, "cell": CUBE} | bands
+    return {"bands": bands, "mechanisms": mechanisms or {"bath": BATH}}
+
+
+def study(source, **keys):
+    return load_study({"material": source, "field": "1 kV/cm"} | keys)
+
+
+@pytest.mark.parametrize(("hopping", "order"), [((1, 1, 1), 48), ((1, 1, 2), 16), ((1, 2, 3), 8)])
+def test_a_skew_cell_is_reduced_in_its_frame_with_the_functions_own_symmetry(hopping, order):
+    skew = [["5 Å", 0, 0], ["15 Å", "5 Å", 0], ["5 Å", "-10 Å", "5 Å"]]
+    source = material(energy=lambda k: cosines(k, hopping), cell=skew)
+    bands, k = load_material(source).bands.dispersion("electrons"), scattered_points(20)
+    assert np.linalg.norm(bands.cell, axis=1) == pytest.approx([A] * 3, abs=1e-20)
+    assert len(bands.rotations) == order
+    for turn in bands.rotations:
+        assert bands.energies(k @ turn.T)[:, 0] == pytest.approx(
+            cosines(k @ bands.reciprocal, hopping)
+        )
+
+
+@pytest.mark.parametrize(
+    ("bands", "message"),
+    [
+        ({"energy": lambda k: (k**2).sum(axis=1) * 1e-20}, "not periodic"),
+        ({"energy": lambda k: np.sin(k * A).sum(axis=1)}, "ε.−k. differs"),
+        ({"energy": lambda k: cosines(k) * 1.6e-19}, "return eV"),
+        ({"energy": lambda k: cosines(k)[None]}, "the shape"),
+        ({"energy": lambda k: cosines(k) + 0j}, "real, finite"),
+        ({"cell": [CUBE[0], CUBE[0], CUBE[2]]}, "in a plane"),
+        ({"valence_bands": 1}, "no band is left for electrons"),
+    ],
+)
+def test_a_faulty_function_is_refused(bands, message):
+    with pytest.raises(InputError, match=f"material.bands.*{message}"):
+        study(material(**bands))
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "name"),
+    [
+        ({"kind": "polar-optical", "phonon_energy": "35 meV"}, "polar-optical"),
+        ({"kind": "acoustic-inelastic", "deformation_potential": "9 eV"}, "acoustic-inelastic"),
+        ({"kind": "cross-section", "area": "1e-20 m^2"}, "cross-section"),
+        (BATH | {"valley": "X"}, "valley"),
+        (BATH | {"to": "X"}, "to"),
+        (BATH | {"angular_law": {"kind": "recoil", "mass_ratio": 0.01}}, "recoil"),
+        ({"kind": "callable", "rate": lambda e, k: e, "directional": True}, "directional"),
+    ],
+)
+def test_what_full_bands_lack_is_refused_by_name(mechanism, name):
+    with pytest.raises(InputError, match=rf"mechanisms\.odd.*\b{name}\b"):
+        study(material({"odd": mechanism}))
+
+
+def test_each_carrier_has_its_own_bands_mechanisms_and_force():
+    def of(carriers, rate="2e13 /s"):
+        both = {"bath": BATH, "more": BATH | {"carriers": "Holes", "rate": rate}}
+        source = material(both, energy=two_bands, valence_bands=1, window="1 eV")
+        return next(study(source, carriers=carriers, magnetic_field=[0, 0, "1 T"]).points())[1]
+
+    electron, hole = of("electrons"), of("holes")
+    assert list(electron.material.acting_mechanisms) == ["bath"]
+    assert list(hole.material.acting_mechanisms) == ["bath", "more"]
+    assert of("electrons", "3e13 /s").identity() == electron.identity()
+    assert of("holes", "3e13 /s").identity() != hole.identity()
+    assert electron.frame()[:2].tolist() == [[-1, 0, 0], [0, -1, 0]]
+    assert hole.frame()[:2].tolist() == [[1, 0, 0], [0, -1, 0]]
+    assert hole.material.top_energy() == 1
+    at_corner = hole.material.bands.dispersion("holes").energies(np.full((1, 3), 0.5))
+    assert at_corner.tolist() == [[1.5]]
+
+
+@pytest.mark.parametrize("keys", [{"carriers": "holes"}, {"set": {"carriers": "holes"}}])
+def test_valleys_asked_for_holes_point_to_full_bands(keys):
+    with pytest.raises(InputError, match=r"carriers: .*si-full-band"):
+        study("si", **keys)
+
+
+def test_bands_replace_valleys_and_sweep():
+    source = {"extends": "si", "Bands": {"Kind": "Function", "Energy": cosines, "cell": CUBE}}
+    swept = study(source, set={"bands.window": ["1 eV", "2 eV"]})
+    materials = [point.material for _, point in swept.points()]
+    assert [(m.valleys, m.top_energy()) for m in materials] == [({}, 1), ({}, 2)]
+    assert materials[0].bands.digest != materials[1].bands.digest
