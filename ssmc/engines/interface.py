@@ -23,6 +23,9 @@ HISTOGRAM_EDGES = HISTOGRAM_OFFSET * (2.0**_OCTAVE * (1 + _STEP / (1 << HISTOGRA
 # An empty one stands for equilibrium.
 Filling = tuple[float, ...]
 
+# A row for each carrier, which only the engine that wrote it can read.
+States = NDArray[np.uint32]
+
 
 class Schedule(NamedTuple):
     """The lengths of the windows of time that each trajectory passes through."""
@@ -46,6 +49,7 @@ class Tallies(NamedTuple):
     lost: Array  # the real events that this cost, in expectation
     beyond: Array  # time past the end of the rates
     below_threshold: Array  # events that only interpolation allows
+    ionisations: Array  # ∫R dt of the mechanisms that ionise
     # The state at each window's end.
     h: Array
     energy: Array
@@ -56,6 +60,7 @@ class Tallies(NamedTuple):
     events: NDArray[np.int64] | Array  # (trajectory, mechanism)
     occupancy: Array  # (trajectory, valley)
     histogram: Array  # (trajectory, band, bin)
+    states: States  # at the end
     # Of them all.
     peak_energy: float
     peak_rate: float  # the largest total rate that a carrier can have met, whatever Γ cut off
@@ -97,9 +102,17 @@ class Sampler(Protocol):
     is_inexact: bool  # it cuts rates off, or its h is not relaxed exactly
 
     def run(
-        self, stream: str, trajectories: range, schedule: Schedule, reverse: bool = False
+        self,
+        stream: str,
+        trajectories: range,
+        schedule: Schedule,
+        reverse: bool = False,
+        states: States | None = None,
     ) -> Tallies:
-        """From equilibrium; with `reverse`, under −B. Each depends on `stream` and its index."""
+        """From `states`, or else from equilibrium; with `reverse`, under −B.
+
+        A trajectory's random numbers depend on `stream` and on its index.
+        """
 
     def record(
         self, stream: str, trajectories: int, flights: int, schedule: Schedule, keep_self: bool

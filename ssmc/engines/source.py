@@ -5,7 +5,12 @@ from functools import cache
 from pathlib import Path
 
 PACKAGE = Path(__file__).parent.parent
-COMPILED = ("engines/vectors", "engines/valleys/kernel", "engines/interface.py")
+COMPILED = (
+    "engines/vectors",
+    "engines/trajectories",
+    "engines/valleys/kernel",
+    "engines/interface.py",
+)
 
 
 @cache

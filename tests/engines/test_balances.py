@@ -8,12 +8,12 @@ from ssmc.batches.batch import run_batch
 from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Run
 from ssmc.engines.choice import engine_for
-from ssmc.engines.valleys.kernel.layout import Tally
+from ssmc.engines.trajectories.layout import Tally
 from ssmc.engines.valleys.tables.build import bits_for, build_model
-from ssmc.engines.valleys.trajectories import initial_states, run_trajectories
 from ssmc.statistics.estimates import estimates
 from ssmc.study.settings import Settings
 from ssmc.validation import rode
+from tests.engines.valley_kernel import initial_states, run_trajectories
 
 DOPED = {"material": "si", "doping": "1e16 cm^-3"}
 GAMMA_VALLEY = spherical(

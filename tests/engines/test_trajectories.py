@@ -13,11 +13,10 @@ from ssmc.batches.flights import record_flights
 from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Run
 from ssmc.engines.choice import engine_for
-from ssmc.engines.valleys.kernel.layout import Tally
+from ssmc.engines.trajectories.layout import SPEED, Tally
 from ssmc.engines.valleys.tables.build import build_model
-from ssmc.engines.valleys.tables.geometry import SPEED
-from ssmc.engines.valleys.trajectories import initial_states, run_trajectories
 from ssmc.study.settings import Settings
+from tests.engines.valley_kernel import initial_states, run_trajectories
 
 
 @pytest.mark.parametrize(("magnetic", "tolerance"), [("0 T", 3e-6), ("3 T", 1e-4)])
@@ -52,7 +51,9 @@ def test_a_free_flight_follows_the_equations_of_motion(magnetic, tolerance):
         return np.concatenate([force / hbar, velocity, [inertia - 1]]) * time
 
     for k, window in zip(
-        model.geometry.wavevectors(0, start.momentum), out.windows[:, 1], strict=True
+        model.geometry.wavevectors(0, start.states[:, 2:5].view(np.float32)),
+        out.windows[:, 1],
+        strict=True,
     ):
         end = solve_ivp(
             motion, (0, 1), [*k, 0, 0, 0, 0], rtol=1e-11, atol=1e-25, first_step=1e-3

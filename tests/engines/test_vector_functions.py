@@ -13,11 +13,12 @@ from kit import point
 
 from ssmc.engines.valleys.kernel.collision import scatter
 from ssmc.engines.valleys.kernel.flight import fly_straight, land
-from ssmc.engines.valleys.kernel.lanes import ROW, block, new_lanes
+from ssmc.engines.valleys.kernel.lanes import ROW, block
 from ssmc.engines.valleys.tables.build import build_model
 from ssmc.engines.vectors import functions, kinds
 from ssmc.engines.vectors.alias import fill_alias
 from ssmc.engines.vectors.lookup import gather, gather_four
+from tests.engines.valley_kernel import new_lanes
 
 
 @numba.njit

@@ -2,7 +2,7 @@
 
 from collections import namedtuple
 from collections.abc import Callable
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_type_hints
 
 from llvmlite import ir
 from numba import types
@@ -20,7 +20,7 @@ B = TypeVar("B")
 class _Block(types.Type):
     def __init__(self, rows: type) -> None:
         super().__init__(f"{rows.__module__}.{rows.__qualname__}")
-        self.kinds = {n: {Floats: FLOATS, Ints: INTS}[k] for n, k in rows.__annotations__.items()}
+        self.kinds = {n: {Floats: FLOATS, Ints: INTS}[k] for n, k in get_type_hints(rows).items()}
 
     def address(self, builder: Any, first: Any, name: str) -> Any:
         row = builder.gep(first, [I32(list(self.kinds).index(name) * WIDTH)])
@@ -28,8 +28,8 @@ class _Block(types.Type):
 
 
 def declare(rows: type[B]) -> tuple[Any, Callable[[Table, int], B]]:
-    """Make a row of each annotation of a class. Returns the rows' numbers by name, for scalar code,
-    and `block(buffer, index)`, whose attributes vector code reads and writes.
+    """Make a row of each annotation of a class, bases first. Returns the rows' numbers by name,
+    for scalar code, and `block(buffer, index)`, whose attributes vector code reads and writes.
     """
     kind = _Block(rows)
     count = len(kind.kinds)

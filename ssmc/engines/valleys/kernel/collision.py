@@ -2,15 +2,10 @@
 
 import math
 
+from ssmc.engines.trajectories.layout import FIRST_MECHANISM, NO_EVENT, SELF_SCATTERING
 from ssmc.engines.valleys.kernel.flight import to_lab
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
-from ssmc.engines.valleys.kernel.layout import (
-    FIRST_MECHANISM,
-    NO_EVENT,
-    SELF_SCATTERING,
-    LawCode,
-    Tables,
-)
+from ssmc.engines.valleys.kernel.layout import LawCode, Tables
 from ssmc.engines.vectors.alias import alias_column, alias_entry
 from ssmc.engines.vectors.functions import TINY, cos_sin, one_if, random_bits, uniform
 from ssmc.engines.vectors.jit import inlined

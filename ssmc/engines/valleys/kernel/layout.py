@@ -1,4 +1,4 @@
-"""The arrays that go into the kernel and come out of it. This module needs no numba.
+"""The tables that go into the kernel. This module needs no numba.
 
 Kernel units: energy in eV, momentum in √eV, time in ticks (about a mean free time), and speed in
 √(2 eV/m₀). Axis 0 lies along the force. In each valley, momentum has axes of its own, in which
@@ -9,21 +9,16 @@ from enum import IntEnum
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ssmc.engines.vectors.kinds import Table, Words
 
 T = TypeVar("T")
-
-LANES = 128  # trajectories that advance together
 
 BOUND_BITS = 4  # bounds on the rate: 2⁴ cells an octave of p² ...
 HEADINGS = 8  # ... by this many bins of the cosine between p and the force
 
 SHAPE_BITS = 2  # directed rates: 2² cells an octave ...
 SHAPE_CELLS = 64  # ... by so many squared on each half of an octahedron
-
-SELF_SCATTERING, NO_EVENT, FIRST_MECHANISM = 0, 1, 2  # rows of `outcomes`, and counters
 
 
 class LawCode(IntEnum):
@@ -91,77 +86,3 @@ class Tables(NamedTuple):
     directed: int
     occupancy: Table  # (bands, nodes): what blocks inelastic acoustic phonons
     of_excess: bool  # the trajectories are those of a small excess of degenerate carriers
-
-
-class Schedule(NamedTuple):
-    """Each trajectory passes through the same windows of time.
-
-    A window is cut into slices short enough for float32 sums. The first has no length, and so
-    holds the initial state.
-    """
-
-    slice_length: NDArray[np.float64]
-    slices: NDArray[np.int64]
-    first_kept: int  # the windows before it are the burn-in
-
-
-class Start(NamedTuple):
-    """Each trajectory's initial state."""
-
-    random: Words  # (trajectories, 4)
-    valley: Words
-    energy: Table
-    momentum: Table  # (trajectories, 3)
-    phase: int  # of the steps that the distributions sample
-
-
-class Tally(IntEnum):
-    """The last axis of `Tallies.windows`: sums over a window, then the state at its end."""
-
-    DISPLACEMENT = 0  # three components, as for the next three
-    DRIFT = 3  # Σ over flights of the change in h = v τ(ε)
-    JUMPS = 6  # Σ over collisions of its square
-    RESPONSE = 9  # ∫ ∂h/∂(field·time) dt; at zero field, a tensor's even and odd lower triangles
-    BALANCE = 18  # three sums with mean zero
-    ENERGY_TIME = 21
-    OVERFLOWS = 22  # candidates at which the total rate exceeded Γ
-    LOST = 23  # the real events that this cost, in expectation
-    BEYOND = 24  # time past the end of the tables
-    REFLECTED = 25  # events just below their threshold, which interpolation allows
-    H = 26
-    ENERGY = 29
-    PEAK_ENERGY = 30
-    VELOCITY = 31
-    VALLEY = 32
-
-
-SUMS = int(Tally.H)
-TALLIES = int(Tally.VALLEY) + 1
-
-
-class Record(IntEnum):
-    """The last axis of `Tallies.records`."""
-
-    TIME = 0
-    SELF_SCATTERINGS = 1
-    COUNTER = 2
-    ENERGY = 3
-    VALLEY = 4
-    BEFORE = 5  # three components
-    FINAL_VALLEY = 8
-    AFTER = 9  # likewise
-
-
-RECORD_LENGTH = int(Record.AFTER) + 3
-
-
-class Tallies(NamedTuple):
-    """Zeroed by the caller. Arrays marked + have a last row that takes what is not kept."""
-
-    windows: NDArray[np.float64]  # (trajectories, windows, Tally)
-    counts: NDArray[np.int64]  # (trajectories +, counters)
-    occupancy: NDArray[np.float64]  # (trajectories +, valleys)
-    histogram: NDArray[np.float64]  # (trajectories +, bands × HISTOGRAM_BINS)
-    progress: NDArray[np.int64]  # (trajectories, [window, slices done, records])
-    records: Table  # (trajectories, 1 + flights or 0, Record); the first holds the start as AFTER
-    record_self: bool

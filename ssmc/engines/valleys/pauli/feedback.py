@@ -9,11 +9,12 @@ error is a share of d, and so vanishes with r.
 import numpy as np
 
 from ssmc.engines.interface import HISTOGRAM_BINS, Tallies
+from ssmc.engines.trajectories.layout import SPEED
 from ssmc.engines.valleys.pauli.filling import POINTS, Occupancy
 from ssmc.engines.valleys.pauli.rates import BlockedRates
 from ssmc.engines.valleys.pauli.split import sensitivity
 from ssmc.engines.valleys.tables.build import relaxation_rates
-from ssmc.engines.valleys.tables.geometry import SPEED, Geometry
+from ssmc.engines.valleys.tables.geometry import Geometry
 from ssmc.physics.constants import Array
 from ssmc.physics.laws import AcousticPhonon
 from ssmc.physics.point import Point

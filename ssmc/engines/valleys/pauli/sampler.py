@@ -5,8 +5,8 @@ from functools import cache, cached_property, lru_cache, partial
 
 import numpy as np
 
-from ssmc.engines.interface import Filling, Flights, Schedule, Tallies
-from ssmc.engines.valleys.kernel.loop import SAMPLING_STRIDE
+from ssmc.engines.interface import Filling, Flights, Schedule, States, Tallies
+from ssmc.engines.trajectories.layout import SAMPLING_STRIDE
 from ssmc.engines.valleys.pauli.feedback import Feedback
 from ssmc.engines.valleys.pauli.filling import Occupancy
 from ssmc.engines.valleys.pauli.rates import BlockedRates
@@ -40,10 +40,15 @@ class DegenerateSampler:
         raise ValueError("flights cannot be recorded under Pauli blocking")
 
     def run(
-        self, stream: str, trajectories: range, schedule: Schedule, reverse: bool = False
+        self,
+        stream: str,
+        trajectories: range,
+        schedule: Schedule,
+        reverse: bool = False,
+        states: States | None = None,
     ) -> Tallies:
         blocking, scattering, field = self._blocking, self._blocking.scattering, self._point.field
-        out = self._carriers.run(stream, trajectories, schedule, reverse)
+        out = self._carriers.run(stream, trajectories, schedule, reverse, states)
         events = np.einsum("nc,cm->nm", out.events[:, :-1], blocking.real_shares)
         fictitious = np.rint(out.events.sum(axis=1) - events.sum(axis=1)).astype(np.int64)
         out = out._replace(events=events, self_scatterings=out.self_scatterings + fictitious)

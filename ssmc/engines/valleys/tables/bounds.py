@@ -6,7 +6,7 @@ import numpy as np
 
 from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS
 from ssmc.engines.valleys.kernel.preparation import FOREVER, MARGIN, SEGMENTS, fill_bounds
-from ssmc.engines.valleys.tables.grid import Grid
+from ssmc.engines.vectors.grid import Grid
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
 

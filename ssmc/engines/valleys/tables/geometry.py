@@ -2,11 +2,10 @@
 
 import numpy as np
 
+from ssmc.engines.trajectories.layout import SPEED
 from ssmc.physics.constants import CHARGE, ELECTRON_MASS, HBAR, Array
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
-
-SPEED = float(np.sqrt(2 * CHARGE / ELECTRON_MASS))  # m/s: the kernel's unit
 
 
 class Geometry:

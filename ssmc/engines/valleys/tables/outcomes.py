@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.valleys.kernel.layout import FIRST_MECHANISM, NO_EVENT, LawCode
+from ssmc.engines.trajectories.layout import FIRST_MECHANISM, NO_EVENT
+from ssmc.engines.valleys.kernel.layout import LawCode
 from ssmc.engines.vectors.alias import fill_alias
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.grid import Grid
+from ssmc.engines.vectors.grid import Grid
 from ssmc.physics.constants import Array
 from ssmc.physics.equilibrium import starting_energy
 from ssmc.physics.laws import gauss

@@ -1,4 +1,4 @@
-"""The grid over p²: even steps within each octave of x + offset."""
+"""A grid that a float's bits look up: even steps within each octave of x + offset."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,41 +1,12 @@
-"""Tallies beyond the sums along a flight: counts, distributions, linear response, records."""
+"""Tallies for the estimators: the linear response, and the balances."""
 
-import numpy as np
-
-from ssmc.engines.interface import HISTOGRAM_BINS, HISTOGRAM_BITS, HISTOGRAM_OFFSET
 from ssmc.engines.valleys.kernel.flight import Vector, to_lab
-from ssmc.engines.valleys.kernel.lanes import ROW, Block, valley_of
-from ssmc.engines.valleys.kernel.layout import (
-    FIRST_MECHANISM,
-    SELF_SCATTERING,
-    Record,
-    Tables,
-    Tallies,
-    Valley,
-)
+from ssmc.engines.valleys.kernel.lanes import Block, valley_of
+from ssmc.engines.valleys.kernel.layout import Tables, Valley
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.kinds import MANTISSA, Floats, Table, Words
-from ssmc.engines.vectors.lookup import gather_four, scatter_add
-from ssmc.engines.vectors.simd import WIDTH, bits_of, minimum
-
-HISTOGRAM_ORIGIN = int(np.float32(HISTOGRAM_OFFSET).view(np.uint32))
-WINDOW, SLICES_DONE, RECORDS = range(3)  # the columns of `Tallies.progress`
-
-
-@inlined
-def count(b: Block, out: Tallies) -> None:
-    scatter_add(out.counts, b.entry, 1)
-
-
-@inlined
-def add_to_distributions(b: Block, t: Tables, out: Tallies) -> None:
-    """States at candidates, with weight 1/Γ, are a fair sample over time."""
-    position = bits_of(b.energy + HISTOGRAM_OFFSET) - HISTOGRAM_ORIGIN
-    within = minimum(position >> (MANTISSA - HISTOGRAM_BITS), HISTOGRAM_BINS - 1)
-    within += bits_of(valley_of(t.valleys, b.valley).band) * HISTOGRAM_BINS
-    weight = 1.0 / b.gamma
-    scatter_add(out.histogram, b.slot * out.histogram.shape[1] + within, weight)
-    scatter_add(out.occupancy, b.slot * out.occupancy.shape[1] + b.valley, weight)
+from ssmc.engines.vectors.kinds import Floats
+from ssmc.engines.vectors.lookup import gather_four
+from ssmc.engines.vectors.simd import bits_of, minimum
 
 
 @inlined
@@ -107,39 +78,3 @@ def add_balance(b: Block, t: Tables) -> None:
     c0, c1, c2, c3 = gather_four(t.balance, index + 4)
     b.balance1 += weight * (c0 + p0 * (c1 + p0 * (c2 + p0 * c3)))
     b.balance2 += weight - b.time
-
-
-@inlined
-def record_state(lanes: Table, words: Words, i: int, lane: int, row: Table, valley: int) -> None:
-    """The valley goes in the column `valley`, and the momentum in the next three."""
-    row[valley] = words[i, ROW.valley, lane]
-    for axis in range(3):
-        row[valley + 1 + axis] = lanes[i, ROW.p0 + axis, lane]
-
-
-@inlined
-def record_arrivals(lanes: Table, words: Words, i: int, out: Tallies) -> None:
-    for lane in range(WIDTH):
-        trajectory = words[i, ROW.slot, lane]
-        if trajectory < len(out.records):
-            row = out.records[trajectory, out.progress[trajectory, RECORDS] + 1]
-            row[Record.TIME.value] += lanes[i, ROW.time, lane]
-            row[Record.ENERGY.value] = lanes[i, ROW.energy, lane]
-            record_state(lanes, words, i, lane, row, Record.VALLEY.value)
-
-
-@inlined
-def record_departures(lanes: Table, words: Words, i: int, out: Tallies) -> None:
-    for lane in range(WIDTH):
-        trajectory, counter = words[i, ROW.slot, lane], words[i, ROW.counter, lane]
-        if trajectory >= len(out.records):
-            continue
-        row = out.records[trajectory, out.progress[trajectory, RECORDS] + 1]
-        if counter == SELF_SCATTERING and not out.record_self:
-            row[Record.SELF_SCATTERINGS.value] += 1
-        elif counter == SELF_SCATTERING or counter >= FIRST_MECHANISM:
-            row[Record.COUNTER.value] = counter
-            record_state(lanes, words, i, lane, row, Record.FINAL_VALLEY.value)
-            out.progress[trajectory, RECORDS] += 1
-            if out.progress[trajectory, RECORDS] + 1 == out.records.shape[1]:
-                lanes[i, ROW.time_left, lane] = 0
