@@ -32,7 +32,7 @@ _MOST_SUSPECTS = 100  # entries of a layer that are tried as the cause of an err
 
 
 def _by_kind(union: Any) -> dict[str, Any]:
-    members = get_args(get_args(union)[0]) or get_args(union)[:1]
+    members = get_args(get_args(union)[0])
     return {get_args(model.model_fields["kind"].annotation)[0]: model for model in members}
 
 

@@ -23,6 +23,7 @@ MAX_MATERIALS = 10_000
 
 # Parameters whose one value is a list; their items can be swept by position, as in `masses.0`.
 _LISTS = {"axes", "frames", "masses", "between", "energies", "rates", "cell"}
+_LISTS |= {"symmetric", "antisymmetric"}
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import json
 from abc import abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,9 +15,14 @@ from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Count, Quantity
 from ssmc.physics.constants import Array
 
+if TYPE_CHECKING:
+    from ssmc.physics.full_band.edges import Edge
+
 Carriers = Literal["electrons", "holes"]
 # From wavevectors (n, 3), as fractions of the reciprocal vectors, to values over (n, band).
 OverZone = Callable[[Array], Array]
+
+_EDGES: dict[tuple[str, Carriers], "Edge"] = {}  # by the bands' digest
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,21 @@ class FullBands(Model):
 
         The holes' energies are minus the electrons', from the same zero and without `scissor`.
         """
+
+    def edge(self, carriers: Carriers) -> "Edge":
+        """The lowest minima. The search takes some thousand energies, once in a process."""
+        from ssmc.physics.full_band.edges import edge_of
+
+        key = self.digest, carriers
+        if key not in _EDGES:
+            if len(_EDGES) >= 16:
+                _EDGES.clear()
+            _EDGES[key] = edge_of(self.dispersion(carriers))
+        return _EDGES[key]
+
+    def gap(self) -> float:
+        """In eV, with `scissor`. Raises InputError unless these bands have both carriers."""
+        return self.edge("electrons").energy + self.edge("holes").energy + self.scissor
 
     @property
     def file_hashes(self) -> dict[str, str]:

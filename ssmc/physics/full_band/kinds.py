@@ -5,5 +5,7 @@ from typing import Annotated
 from pydantic import Field
 
 from ssmc.physics.full_band.function import FunctionBands
+from ssmc.physics.full_band.pseudopotential import Pseudopotential
+from ssmc.physics.full_band.tight_binding import TightBinding
 
-AnyBands = Annotated[FunctionBands, Field(discriminator="kind")]
+AnyBands = Annotated[TightBinding | Pseudopotential | FunctionBands, Field(discriminator="kind")]

@@ -50,7 +50,7 @@ def rotations_of(
 
 def reduced_cell(cell: Array) -> Array:
     """The same lattice in the same Cartesian frame, with the shortest reciprocal vectors."""
-    reciprocal = _of_unit_volume(np.linalg.inv(cell).T)
+    reciprocal = _of_unit_volume(np.asarray(np.linalg.inv(cell).T, float))
     shortest = _spglib("niggli_reduce", reciprocal)
     if (reciprocal**2).sum() <= (shortest**2).sum() * (1 + TOLERANCE):
         return cell
