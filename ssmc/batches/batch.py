@@ -11,6 +11,7 @@ from ssmc.batches.moments import Moments, Sums
 from ssmc.batches.run import BURN_IN_WINDOWS, FIRST_BATCH, Plan, Run
 from ssmc.engines.interface import Sampler, Schedule, Tallies
 from ssmc.physics.constants import Array
+from ssmc.physics.point import Point
 
 CHUNK_WINDOWS = 25_000  # of all the trajectories at a time, so that memory does not grow
 KEPT = slice(BURN_IN_WINDOWS + 1, None)
@@ -56,7 +57,7 @@ def _states(out: Tallies, windows: np.ndarray | slice) -> Moments:
     return Moments.named(motion | {"valley_occupancy": inside.reshape(len(inside), -1)})
 
 
-def _transport(out: Tallies, plan: Plan, field: float) -> dict[str, Array]:
+def _transport(out: Tallies, plan: Plan, point: Point) -> dict[str, Array]:
     """Means over the kept time."""
     sums = {
         "plain": _total(out.displacement),
@@ -66,10 +67,13 @@ def _transport(out: Tallies, plan: Plan, field: float) -> dict[str, Array]:
         "balance": _total(out.balance),
         "response": _total(out.response),
     }
+    if point.material.ionising:
+        sums["ionisations"] = _total(out.ionisations)
     means = {name: total / plan.duration for name, total in sums.items()}
     if out.shift is not None:
         drift, energy = out.shift[:, :3], out.shift[:, 3]
-        shifts = {"plain": drift, "flights": drift, "response": drift / field, "energy": energy}
+        response = drift / point.field
+        shifts = {"plain": drift, "flights": drift, "response": response, "energy": energy}
         means |= {name: means[name] + shift for name, shift in shifts.items()}
         means["shift"] = np.column_stack([drift[:, 0], energy])
     return means
@@ -89,10 +93,10 @@ def _trend(out: Tallies, plan: Plan) -> Moments:
     )
 
 
-def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan, field: float) -> dict[str, Moments]:
-    transport, parity = _transport(out, plan, field), {}
+def _reduce(out: Tallies, mirrored: Tallies | None, plan: Plan, point: Point) -> dict[str, Moments]:
+    transport, parity = _transport(out, plan, point), {}
     if mirrored:
-        other = _transport(mirrored, plan, field)
+        other = _transport(mirrored, plan, point)
         even = {f"even {name}": (transport[name] + other[name]) / 2 for name in other}
         odd = {f"odd {name}": (transport[name] - other[name]) / 2 for name in other}
         parity["even and odd"] = Moments.named(even | odd, coupled=True)
@@ -144,7 +148,7 @@ def _in_chunks(
 
 def run_batch(sampler: Sampler, run: Run, plan: Plan, trajectories: range) -> Sums:
     schedule = Schedule(plan.burn_in_windows(), [plan.window] * plan.windows, plan.step_rate)
-    reduction = partial(_reduce, plan=plan, field=run.point.field)
+    reduction = partial(_reduce, plan=plan, point=run.point)
     return _in_chunks(sampler, run.stream, trajectories, schedule, reduction, plan.reverses)
 
 

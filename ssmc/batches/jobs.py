@@ -11,6 +11,7 @@ from ssmc.batches.flights import flights_of_run
 from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Plan, Run
 from ssmc.batches.sampler_check import check_sampler
+from ssmc.batches.splitting import run_split_batch
 from ssmc.batches.tasks import Job, Task
 from ssmc.batches.warm_up import warm_up
 from ssmc.engines.interface import Engine
@@ -18,10 +19,12 @@ from ssmc.engines.interface import Engine
 
 def _perform(engine: Engine, run: Run, plan: Plan, task: Task) -> Any:
     began = time.thread_time()
-    sampler = engine.sampler(run.policy, run.gamma, plan.resolution, filling=plan.filling)
+    sampler = engine.sampler(run.policy, run.gamma, plan.resolution, plan.splits, plan.filling)
     match task.kind:
         case "batch":
             return run_batch(sampler, run, plan, task.trajectories)
+        case "split":
+            return run_split_batch(sampler, run, plan, task.trajectories)
         case "transient":
             return run_transient_batch(sampler, run, plan, task.trajectories)
         case "flights":

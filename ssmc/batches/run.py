@@ -24,6 +24,10 @@ KEPT_SNAPSHOTS = 4
 LEAST_CANDIDATES = 6  # in the burn-in, under `raise`; with fewer, first flights outlast it
 LEAST_PUSH = 3e-6  # below it, rounding would bias the sum over flights by more than 1e-4
 
+# Splitting: the replicas that advance together, the walkers of each, and the intervals that are
+# discarded and kept. An interval costs a walker as much as so many steps of a plain run.
+REPLICAS, WALKERS, SPLIT_WARM_UP, SPLIT_INTERVALS, INTERVAL_STEPS = 16, 256, 48, 128, 50
+
 
 def runaway_reason(energy: float) -> str:
     return f"runaway: carriers stay above {energy:.2g} eV, where Γ cuts off their cooling"
@@ -57,6 +61,10 @@ class Plan:
     steps: int
     cpu_seconds: float
     filling: Filling = ()  # by which degenerate carriers are blocked
+    splits: bool = False  # its trajectories are replicas of a weighted ensemble
+
+    def for_splitting(self) -> "Plan":
+        return replace(self, splits=True, steps=0, cpu_seconds=0.0)
 
     @property
     def duration(self) -> float:
@@ -64,6 +72,9 @@ class Plan:
 
     @property
     def trajectory_steps(self) -> float:
+        if self.splits:
+            intervals = SPLIT_WARM_UP + SPLIT_INTERVALS
+            return WALKERS * (self.burn_in * self.step_rate + intervals * INTERVAL_STEPS)
         steps = (self.burn_in + self.duration) * self.step_rate + TRAJECTORY_OVERHEAD
         return steps * (2 if self.reverses else 1)
 

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ssmc.batches.run import JOB_STEPS, TRAJECTORY_OVERHEAD, Plan, Run
 
-Kind = Literal["batch", "transient", "flights", "sampler"]
+Kind = Literal["batch", "split", "transient", "flights", "sampler"]
 
 CHECK_STEPS = 4e6  # what integrating the sampler check's flights costs, in steps of the kernel
 
@@ -19,7 +19,7 @@ class Task:
 
     def steps(self, run: Run, plan: Plan) -> float:
         """What it costs, roughly."""
-        if self.kind == "batch":
+        if self.kind in ("batch", "split"):
             return len(self.trajectories) * plan.trajectory_steps
         if transient := self.kind == "transient" and run.settings.transient:
             steps = transient.duration * plan.step_rate + 10 * transient.points

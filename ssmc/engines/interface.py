@@ -67,6 +67,7 @@ class Tallies(NamedTuple):
     steps: int
     kept_steps: int
     cpu_kind: str  # the same kind gives the same bits
+    bottoms: Array | None = None  # from the band edge, if each valley's energies start at its own
     # Of degenerate carriers: the trajectories of a small excess, whose spreading is the diffusion.
     excess: "Tallies | None" = None
     # In a field, over trajectories: the filling that each points to, and what that filling would

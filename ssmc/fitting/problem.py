@@ -97,6 +97,9 @@ def _point(base: Point, row: Measurement, magnetic_direction: Any) -> Point:
         along = magnetic_direction or (base.magnetic_field if any(base.magnetic_field) else None)
         conditions["magnetic_field"] = read_magnetic_fields(size, along, None).values[0]
     point = replace(base, **conditions)
+    if row.quantity == "ionisation_coefficient" and not (point.field and point.material.ionising):
+        cure = "Give each a field, and the material a mechanism of `kind: impact-ionisation`."
+        raise InputError(f"nothing ionises for the rows of {row.table}", cure, key="measured")
     if row.quantity == "drift_velocity" and not point.field:
         cure = "Add a column 'field (V/cm)', or the key 'field'."
         raise InputError(f"the drift velocities of {row.table} have no field", cure, key="measured")

@@ -16,6 +16,7 @@ from ssmc.fitting.search import Residuals
 from ssmc.inputs.errors import InputError
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
+from ssmc.statistics.ionisation import ALPHA
 from ssmc.statistics.stopping import unsteadiness
 from ssmc.study import Settings, Study
 from ssmc.study.measured_columns import spoken
@@ -27,6 +28,8 @@ from ssmc.sweep.pool import Outcome, Pool
 from ssmc.sweep.progress import Progress
 
 __all__ = ["Simulation"]
+
+ALPHA_SLACK = 3  # α is dear, and answers a parameter many times more strongly than the others
 
 
 @dataclass(frozen=True)
@@ -67,10 +70,14 @@ class _Lent:
 def _summary(work: PointProgress) -> dict[str, Any]:
     exact = work.exact
     assert exact.plan and exact.sums
+    split = work.split.milestones[-1].cpu_seconds if work.split else 0
     return {
-        "estimates": {k: list(map(float, e)) for k, e in exact.milestones[-1].estimates.items()},
+        "estimates": {k: list(map(float, e)) for k, e in work.estimates.items()},
         "problem": unsteadiness(exact.run, exact.plan, exact.sums),
-        "seconds": exact.sums.cpu_seconds + exact.plan.cpu_seconds + exact.abandoned_seconds,
+        "seconds": exact.sums.cpu_seconds
+        + exact.plan.cpu_seconds
+        + exact.abandoned_seconds
+        + split,
     }
 
 
@@ -153,7 +160,8 @@ class Simulation:
         settings = self.problem.study.settings
         if settings.trajectories:
             return settings
-        return replace(settings, precision=dict.fromkeys(targets, precision))
+        wanted = {name: precision * (ALPHA_SLACK if name == ALPHA else 1) for name in targets}
+        return replace(settings, precision=wanted)
 
     def _residuals(self, keys: list[str], failed: dict[str, str]) -> Residuals:
         values = []

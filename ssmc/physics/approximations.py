@@ -18,6 +18,7 @@ from ssmc.physics.mechanisms.impurity import (
     IonisedImpurity,
     screening_energy,
 )
+from ssmc.physics.mechanisms.ionisation import ImpactIonisation
 from ssmc.physics.mechanisms.optical import PolarOptical
 from ssmc.physics.point import Vector
 
@@ -25,6 +26,7 @@ from ssmc.physics.point import Vector
 DEGENERATE_SHARE = 0.3
 MOST_ERROR = 0.05  # of the mobility, from treating acoustic phonons as elastic
 LEAST_SHARE = 0.1  # of the momentum relaxation, below which a mechanism's faults do not matter
+MOST_THERMAL_IONISATION = 1e-5  # of the same; each event takes tens of kT
 TYPICAL_PIEZOELECTRIC = Piezoelectric.model_construct(kind="piezoelectric", coupling=0.05)
 
 Found = Iterator[tuple[str, str]]  # the approximation's name, and the warning
@@ -71,6 +73,7 @@ class Carriers:
                 moving = np.abs(self._trials - self.effective_kt).argmin()
         self.momentum_rates = {name: float(pair[0][moving]) for name, pair in rates.items()}
         self.momentum_rate = sum(self.momentum_rates.values())
+        self._at_rest = {name: float(pair[0][0]) for name, pair in rates.items()}
         self._cooling = {name: pair[1] for name, pair in rates.items()}
 
     def _relaxation(self, mechanism: Mechanism) -> tuple[Array, Array]:
@@ -78,6 +81,12 @@ class Carriers:
         momentum, cooling = np.zeros((2, len(self._trials)))
         energy = self.energy[:, None]
         for channel in mechanism.channels(self.host):
+            if channel.thermalises:
+                rate = channel.rate(self.energy)
+                momentum += (events := self._weights @ rate)
+                power = self._weights @ (rate * self.energy)
+                cooling += power - events * power[0] / (events[0] or 1)
+                continue
             change = self.host.kinetic_change(channel.energy_change, channel.to)
             final = np.maximum(np.abs(energy + change), 1e-18)
             weight, turn, end = channel.law.outcomes(self.band, energy, final)
@@ -97,6 +106,9 @@ class Carriers:
     def share(self, name: str) -> float:
         """Of the momentum relaxation."""
         return self.momentum_rates[name] / self.momentum_rate if self.momentum_rate else 0.0
+
+    def share_in_equilibrium(self, name: str) -> float:
+        return self._at_rest[name] / (sum(self._at_rest.values()) or 1)
 
     @property
     def is_calibrated(self) -> bool:
@@ -238,6 +250,19 @@ def _broadening(carriers: Carriers) -> Found:
         )
 
 
+def _thermal_ionisation(carriers: Carriers) -> Found:
+    for name, mechanism in carriers.mechanisms.items():
+        if isinstance(mechanism, ImpactIonisation) and (
+            (share := carriers.share_in_equilibrium(name)) > MOST_THERMAL_IONISATION
+        ):
+            yield (
+                "ionisation",
+                f"At {carriers.host.temperature:g} K, {name!r} is {share:.1g} of the scattering "
+                "even in equilibrium. Its reverse, Auger recombination, is left out, so carriers "
+                "are too cold in weak fields. Check its `threshold`, or use strong fields only.",
+            )
+
+
 def _landau_levels(carriers: Carriers, magnetic_fields: Sequence[Vector]) -> Found:
     fields = np.array(magnetic_fields)
     frequencies = [
@@ -271,6 +296,7 @@ def strained(
     found = [
         *_acoustic(carriers),
         *_missing_piezoelectric(carriers),
+        *_thermal_ionisation(carriers),
         *degeneracy.items(),
         *(() if "degenerate" in degeneracy else _impurities(carriers)),
         *_landau_levels(carriers, magnetic_fields),

@@ -32,6 +32,8 @@ def _energies(scattering: Scattering) -> Array:
 
 def _described(channel: Channel, band: str) -> dict[str, Any]:
     mechanism: dict[str, Any] = {"kind": "tabulated", "file": TABLE, "valley": band}
+    if channel.thermalises:
+        mechanism["final_state"] = "thermal"
     if channel.energy_change:
         mechanism["energy_change"] = f"{channel.energy_change:.12g} eV"
     if channel.to:
@@ -56,7 +58,14 @@ def export_material(material: Material, temperature: float, doping: float, folde
     for host, channels in zip(scattering.hosts, scattering.channels, strict=True):
         for index, channel in channels.items():
             name = scattering.names[index] + f" in {host.name}" * (len(scattering.hosts) > 1)
-            if (rates := channel.rate(energies)).any():
+            if channel.ionises:  # no table can give its final state
+                own = material.mechanisms[scattering.names[index]]
+                mechanisms[scattering.names[index]] = own.model_dump(mode="json", exclude_none=True)
+            elif channel.thermalises and len(scattering.hosts) > 1:
+                raise InputError(
+                    "`final_state: thermal` in several valleys does not fit in a table"
+                )
+            elif (rates := channel.rate(energies)).any():
                 columns[f"{name} (1/s)"], mechanisms[name] = rates, _described(channel, host.name)
 
     replaced = {"mechanisms", "comparison", "sources"}

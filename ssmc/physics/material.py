@@ -24,6 +24,7 @@ from ssmc.physics.mechanisms.base import Host
 from ssmc.physics.mechanisms.function import Function
 from ssmc.physics.mechanisms.given import GivenRate, Tabulated
 from ssmc.physics.mechanisms.impurity import IonisedImpurity
+from ssmc.physics.mechanisms.ionisation import ImpactIonisation
 from ssmc.physics.sources import Source
 from ssmc.physics.table_checks import table_warnings
 
@@ -141,7 +142,12 @@ class Material(Model):
 
     @property
     def needs_temperature(self) -> bool:
-        return any(mechanism.thermal for mechanism in self.acting_mechanisms.values())
+        acting = self.acting_mechanisms.values()
+        return any(m.thermal and not isinstance(m, ImpactIonisation) for m in acting)
+
+    @property
+    def ionising(self) -> list[ImpactIonisation]:
+        return [m for m in self.acting_mechanisms.values() if isinstance(m, ImpactIonisation)]
 
     @property
     def has_impurities(self) -> bool:

@@ -30,7 +30,8 @@ def closed_groups(scattering: Scattering) -> list[tuple[int, ...]]:
     joined = np.eye(len(scattering.valley_band), dtype=bool)
     for band, channels in enumerate(scattering.channels):
         for channel in channels.values():
-            if (channel.to or channel.stay < 1) and probed_rate(scattering, channel).any():
+            leaves = channel.to or channel.stay < 1 or channel.thermalises
+            if leaves and not channel.ionises and probed_rate(scattering, channel).any():
                 for valley in np.flatnonzero(scattering.valley_band == band).tolist():
                     joined[valley, [v for v, _ in scattering.final_valleys(valley, channel)]] = True
     for via in range(len(joined)):

@@ -24,6 +24,7 @@ _RESULTS = (
     "diffusion_transverse",
     "hall_mobility",
     "hall_factor",
+    "ionisation_coefficient",
 )
 _TONES = {
     **dict(zip((kind.words for kind in Standing), ("good", "doubtful", "bad", "bad"), strict=True)),

@@ -58,5 +58,6 @@ USUAL = {
     "hall_velocity": Usual("Velocity along E × B", "cm/s", 1e2),
     "hall_mobility": Usual("Hall mobility", "cm²/Vs", 1e4),
     "hall_factor": Usual("Hall factor"),
+    "ionisation_coefficient": Usual("Ionisation coefficient", "cm⁻¹", 1e-2),
     "time": Usual("Time", "ps", 1e12),
 }

@@ -27,6 +27,7 @@ from ssmc.study import Study
 from ssmc.sweep.exact_run import ExactRun
 from ssmc.sweep.gamma_run import GammaRun
 from ssmc.sweep.point_progress import Fetch, PointProgress, extra_tasks
+from ssmc.sweep.split_run import SplitRun
 
 WIDEST_BRACKET = 1.5
 
@@ -67,7 +68,7 @@ class _Assembly:
         if not (work.finished and progress.plan and progress.sums):
             raise RuntimeError(f"the checkpoints of {where} are incomplete; run the study again")
         self.hall |= point.has_hall_effect
-        exact = self._run(engine, progress, index, where)
+        exact = self._run(engine, progress, index, where, work.split)
         self.exact.put(index, exact)
         self.distribution.put(index, results.distribution_values(progress.sums))
         self.histories["convergence"].put(index, results.convergence_values(progress))
@@ -78,11 +79,18 @@ class _Assembly:
             self._gamma(engine, work, exact, index, where)
 
     def _run(
-        self, engine: Engine, progress: ExactRun | GammaRun, index: Index, where: str
+        self,
+        engine: Engine,
+        progress: ExactRun | GammaRun,
+        index: Index,
+        where: str,
+        split: SplitRun | None = None,
     ) -> Values:
         """A run's values; its flights and transient go straight to their groups."""
         values, run, transient = results.run_values(engine, progress), progress.run, []
         assert progress.plan
+        if split:
+            values = results.with_split_run(values, split)
         for task in extra_tasks(progress):
             content = unpack(self.fetch(task.key(run, progress.plan)) or b"")
             if task.kind == "transient":
@@ -103,6 +111,8 @@ class _Assembly:
                 concern = "In the transient, carriers passed the end of the rates"
                 self.warnings.add(concern, where, f"{share:.1g} of the time")
         self.warnings.check(where, values, progress.plan)
+        if values["steady"] and not run.gamma:
+            self.warnings.check_thermal(where, values, run.point, engine.mechanisms)
         return values
 
     def _gamma(

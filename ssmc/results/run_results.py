@@ -11,15 +11,21 @@ from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.statistics.estimates import disagreement
 from ssmc.statistics.hall import TENSOR
-from ssmc.statistics.linear import UNDEFINED
+from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE, ROUGHEST
+from ssmc.statistics.linear import UNDEFINED, Estimate
 from ssmc.statistics.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
 from ssmc.statistics.verdict import UNDECIDED
 from ssmc.study.settings import PRECISION_QUANTITIES
 from ssmc.sweep.exact_run import ExactRun
 from ssmc.sweep.gamma_run import GammaRun
 from ssmc.sweep.run_progress import RunProgress
+from ssmc.sweep.split_run import LEAST_REPLICAS, SplitRun
 
 Values = dict[str, Any]
+
+MOST_IONISED_BEYOND = 0.01
+RARE_IONISATION = f"too few carriers came near the threshold for an {ALPHA}: give it a `precision`"
+NO_DRIFT = f"there is no {ALPHA} at zero field"
 
 
 def with_errors(pairs: dict[str, Any]) -> Values:
@@ -41,11 +47,14 @@ def _beyond_model(engine: Engine, sums: Sums) -> float:
     return float((band_shares(sums) * np.clip(past / np.diff(HISTOGRAM_EDGES), 0, 1)).sum())
 
 
-def _shortfall(progress: ExactRun, sums: Sums) -> str:
-    short, settings = progress.shortfall, progress.run.settings
-    if settings.trajectories or (short.factor <= 1 and sums.trajectories >= LEAST_TRAJECTORIES):
+def _shortfall(progress: ExactRun | SplitRun, least: int = LEAST_TRAJECTORIES) -> str:
+    short, settings, sums = progress.shortfall, progress.run.settings, progress.sums
+    assert sums
+    if settings.trajectories or (short.factor <= 1 and sums.trajectories >= least):
         return ""
-    factor = max(short.factor, LEAST_TRAJECTORIES / sums.trajectories)
+    factor = max(short.factor, least / sums.trajectories)
+    if short.quantity == ALPHA and short.reached > ROUGHEST:
+        return f"the budget ran out before enough carriers came near the threshold for an {ALPHA}"
     state = f"{sums.trajectories} trajectories are too few to trust their errors"
     if short.factor > 1:
         state = f"{short.quantity} is known to {short.reached:.3%}, not {100 * short.target:g}%"
@@ -80,6 +89,41 @@ def _undefined(point: Point, plan: Plan, hall_factor: float) -> str:
     return ""
 
 
+def _without_alpha(point: Point, found: Estimate | None) -> str:
+    if not found or found.value > 0:
+        return ""
+    return RARE_IONISATION if point.field else NO_DRIFT
+
+
+def with_split_run(values: Values, split: SplitRun) -> Values:
+    """The exact run's values, with α and what it cost."""
+    sums, short, point = split.sums, split.shortfall, split.run.point
+    assert sums
+    reason = _shortfall(split, LEAST_REPLICAS)
+    if split.is_negligible:
+        reason = f"{ALPHA} is below {NEGLIGIBLE / 100:g} /cm, too small to resolve"
+    if sums["ionisation"]["beyond"] > MOST_IONISED_BEYOND * sums["ionisation"]["rate"]:
+        share = sums["ionisation"]["beyond"] / sums["ionisation"]["rate"]
+        top = point.material.top_energy()
+        reason = f"{share:.0%} of the ionisations happen past {top:g} eV, where the rates end"
+    others = values["undefined"].replace(RARE_IONISATION, "").strip("; ")
+    missing = "" if split.coefficient.value > 0 else f"{ALPHA} is too small to resolve"
+    if short.factor > values["work_needed"]:
+        values = values | {"limiting_quantity": ALPHA, "work_needed": short.factor}
+    return (
+        values
+        | with_errors({ALPHA: split.coefficient})
+        | {
+            "replicas": sums.trajectories,
+            "cpu_seconds": values["cpu_seconds"] + sums.cpu_seconds,
+            "steps": values["steps"] + sums.steps,
+            "converged": values["converged"] and not reason,
+            "reason": values["reason"] or reason,
+            "undefined": "; ".join(filter(None, [others, missing])),
+        }
+    )
+
+
 def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
     run, plan, sums = progress.run, progress.plan, progress.sums
     assert plan and sums
@@ -89,7 +133,7 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
     real, candidates = events.mean[0], events.mean[0] + diagnostics["self_scatterings"]
     unsteady = unsteadiness(run, plan, sums)
     if isinstance(progress, ExactRun):
-        reason, short = unsteady or _shortfall(progress, sums), progress.shortfall
+        reason, short = unsteady or _shortfall(progress), progress.shortfall
     else:
         reason, short = unsteady or _indecision(progress), shortfall(run, found)
     tensor = np.array([found.pop(name, UNDEFINED) for name in TENSOR]).T.reshape(2, 3, 3)
@@ -100,6 +144,10 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "valley_occupancy": sums["occupancy"].shares(),
         "mechanism_fraction": events.shares(),
     }
+    undefined = [
+        _undefined(run.point, plan, found["hall_factor"].value),
+        _without_alpha(run.point, found.get(ALPHA)),
+    ]
     values = with_errors(pairs) | {
         "mechanism_events": np.rint(events.mean[1:] * events.count).astype(np.int64),
         "real_events": round(real * events.count),
@@ -114,7 +162,7 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "converged": not reason,
         "steady": not unsteady,
         "reason": reason,
-        "undefined": _undefined(run.point, plan, found["hall_factor"].value),
+        "undefined": "; ".join(filter(None, undefined)),
         "limiting_quantity": short.quantity,
         "work_needed": short.factor if run.settings.precision else np.nan,
         "stationarity_score": trend(sums)[0],
@@ -127,6 +175,8 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
         "peak_rate": sums.peak_rate,
         "table_misfit": plan.misfit,
     }
+    if ALPHA in found:
+        values["replicas"] = 0
     if (level := engine.fermi_level()) is not None:
         means = (found[name].value for name in ("drift_velocity", "mean_energy"))
         error = engine.blocking_error(band_shares(sums), *means)
@@ -153,7 +203,8 @@ def distribution_values(sums: Sums) -> Values:
 
 def convergence_values(progress: RunProgress) -> Values:
     milestones = progress.milestones
-    running = {q: np.array([m.estimates[q] for m in milestones]).T for q in PRECISION_QUANTITIES}
+    followed = (name for name in PRECISION_QUANTITIES if name != ALPHA)
+    running = {q: np.array([m.estimates[q] for m in milestones]).T for q in followed}
     effort = {
         name: np.array([getattr(m, name) for m in milestones], float)
         for name in ("trajectories", "steps", "cpu_seconds")

@@ -1,10 +1,14 @@
 """Warnings in plain words, each once for all the points that it concerns."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from ssmc.batches.pilot import BURN_IN
 from ssmc.batches.run import Plan
+from ssmc.physics.constants import thermal_energy
+from ssmc.physics.point import Point
 from ssmc.results.run_results import Values
+from ssmc.statistics.ionisation import ALPHA
 from ssmc.statistics.stopping import alarm_level
 
 EXAMPLES = 3
@@ -12,6 +16,7 @@ MOST_MISFIT = 0.01
 MOST_BELOW_THRESHOLD = 0.01
 MOST_BEYOND_MODEL = 0.01
 MOST_BLOCKING_ERROR = 0.001
+MOST_HEATING, LEAST_THERMAL_SHARE = 0.05, 0.1  # of the mean energy, and of the events
 LEAST_WINDOW = 4  # relaxation times; diffusion is then biased by under 0.5%
 LEAST_BURN_IN = 4  # relaxation times; 2% of the start's offset is then left, and decays further
 
@@ -43,7 +48,9 @@ class RunWarnings:
             self.add(concern, where, f"by {score:.0f} standard errors")
         if has_gamma:
             return
-        if (why := values["undefined"]) and "B lies along" not in why:
+        # A sweep from weak fields up has no α at first. If that was a target, `reason` says so.
+        why = "; ".join(part for part in values["undefined"].split("; ") if ALPHA not in part)
+        if why and "B lies along" not in why:
             self.add(why[0].upper() + why[1:], where)
         if share := values["beyond_table_fraction"]:
             concern = "A few carriers passed the end of the rates, and were given the last ones"
@@ -79,6 +86,22 @@ class RunWarnings:
             self.add(
                 concern, where, f"give {2 * LEAST_WINDOW * plan.relaxation_time:.2g} s or more"
             )
+
+    def check_thermal(self, where: str, values: Values, point: Point, names: Sequence[str]) -> None:
+        """Thermal final states take a carrier's excess energy at once, which phonons cannot."""
+        mechanisms = point.material.mechanisms
+        thermal = [getattr(mechanisms.get(n), "final_state", None) == "thermal" for n in names]
+        if not (share := values["mechanism_fraction"][thermal].sum()) > LEAST_THERMAL_SHARE:
+            return
+        # The second is no excess of degenerate carriers, nor the first if phonons cool them too.
+        gained = point.field * values["drift_velocity"] / (share * values["scattering_rate"])
+        excess = min(gained, values["mean_energy"] - 1.5 * thermal_energy(point.temperature))
+        if excess > MOST_HEATING * values["mean_energy"]:
+            concern = (
+                "Carriers are hot, and `final_state: thermal` (the relaxation-time approximation) "
+                "cools them far sooner than phonons do. Use weaker fields, or phonon mechanisms"
+            )
+            self.add(concern, where, f"{excess / values['mean_energy']:.0%} of the mean energy")
 
     def sentences(self) -> list[str]:
         sentences = []

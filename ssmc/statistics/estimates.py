@@ -8,6 +8,7 @@ from ssmc.physics.constants import thermal_energy
 from ssmc.physics.point import Point
 from ssmc.statistics.feedback import with_allowances
 from ssmc.statistics.hall import hall_at_rest, hall_in_field, mobility_tensor
+from ssmc.statistics.ionisation import ALPHA, plain_coefficient
 from ssmc.statistics.linear import UNDEFINED, Estimate, Linear, columns, combine, mixed
 
 
@@ -79,6 +80,8 @@ def estimates(point: Point, plan: Plan, sums: Sums) -> dict[str, Estimate]:
         result[f"drift_{name}"] = mixed(direction, drift).estimate(moments)
     for name in ("diffusion_longitudinal", "diffusion_transverse"):
         result[name], result[f"{name}_plain"] = _diffusion(sums[name], steady)
+    if "ionisations" in moments.names:
+        result[ALPHA] = plain_coefficient(moments, drift[0]) if point.field else UNDEFINED
 
     if point.field:
         result["mobility"] = Estimate(*(x / point.field for x in result["drift_velocity"]))

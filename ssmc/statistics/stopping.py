@@ -7,7 +7,8 @@ import numpy as np
 
 from ssmc.batches.moments import Sums
 from ssmc.batches.run import Plan, Run, runaway_reason
-from ssmc.statistics.linear import Estimate
+from ssmc.statistics.ionisation import ALPHA, DRIFT_SHARE, LOOSEST_TARGET, relative_error
+from ssmc.statistics.linear import RESOLUTION, Estimate
 
 # Fewer trajectories give errors so noisy that stopping on them would favour the small ones.
 LEAST_TRAJECTORIES = 256
@@ -70,10 +71,25 @@ class Shortfall:
         return (self.reached / self.target) ** 2
 
 
-def shortfall(run: Run, estimates: Mapping[str, Estimate]) -> Shortfall:
+def targets(run: Run, splits: bool = False) -> dict[str, float]:
+    """Those that the point can have. If it `splits`, α asks only for a drift velocity."""
+    wanted = dict(run.settings.precision)
+    if (target := wanted.pop(ALPHA, None)) and run.point.field and run.point.material.ionising:
+        target = min(target, LOOSEST_TARGET)
+        if splits:
+            finest = max(DRIFT_SHARE * target, 1.2 * RESOLUTION)
+            wanted["drift_velocity"] = min(wanted.get("drift_velocity", 1), finest)
+        else:
+            wanted[ALPHA] = target
+    return wanted
+
+
+def shortfall(run: Run, estimates: Mapping[str, Estimate], splits: bool = False) -> Shortfall:
     found = [Shortfall()]
-    for quantity, target in run.settings.precision.items():
+    for quantity, target in targets(run, splits).items():
         value, stderr = estimates[quantity]
-        if value and np.isfinite(stderr) and (run.point.field or quantity != "drift_velocity"):
+        if quantity == ALPHA:
+            found.append(Shortfall(quantity, relative_error(estimates[quantity]), target))
+        elif value and np.isfinite(stderr) and (run.point.field or quantity != "drift_velocity"):
             found.append(Shortfall(quantity, stderr / abs(value), target))
     return max(found, key=lambda one: one.factor)

@@ -38,6 +38,9 @@ def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field:
     where = f"{scattering.carrier_density / 1e6:.3g} cm^-3 and {temperature:g} K"
     dilute = NEGLIGIBLE_OCCUPANCY * equilibrium.effective_states / 1e6
     cure = f"Give `statistics: boltzmann`, or stay below {0.95 * dilute:.2g} cm^-3 of carriers."
+    if scattering.thermalises:
+        problem = f"`final_state: thermal` cannot go with the Pauli blocking of valleys at {where}"
+        raise InputError(problem, cure, key="statistics")
     if names := _unbalanced(scattering):
         problem = (
             f"`fermi-dirac` needs rates in detailed balance at {where}, but {names[0]!r} is a "

@@ -30,7 +30,8 @@ def _physics(
         for c in channels.values():
             if (rate := probed_rate(scattering, c)).any():
                 rounded = rate.astype(np.float32).tolist()
-                found += [rounded, c.energy_change, c.to, c.stay, vars(c.law)]
+                found += [rounded, c.energy_change, c.to, c.stay, vars(c.law), c.energy_kept]
+                found.append(c.thermalises and temperature)
     return found
 
 

@@ -12,7 +12,7 @@ from ssmc.inputs.errors import InputError, fold, shown, under
 from ssmc.inputs.nested import replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
-from ssmc.physics.material import NO_HOLES
+from ssmc.physics.material import NO_HOLES, Material
 from ssmc.physics.point import Vector
 from ssmc.study.degeneracy import refuse_unsolvable
 from ssmc.study.effort import read_settings
@@ -59,7 +59,7 @@ def _check_targets(
     for name in settings.precision:
         if name.startswith("hall_"):
             defined, needed = has_magnetic, "magnetic_field"
-        elif name == "drift_velocity":
+        elif name in ("drift_velocity", "ionisation_coefficient"):
             defined, needed = [field > 0 for field in fields], "field"
         else:
             continue
@@ -70,6 +70,20 @@ def _check_targets(
         if not all(defined):
             warnings.append(f"The precision of {name} does not apply where {needed} is zero.")
     return warnings
+
+
+def _check_ionisation(settings: Settings, materials: Sequence[Material]) -> list[str]:
+    name = "ionisation_coefficient"
+    if name not in settings.precision:
+        return []
+    if not any(m.threshold < one.top_energy() for one in materials for m in one.ionising):
+        problem = "nothing ionises in this material, below the energy at which its rates end"
+        cure = "Add a mechanism of `kind: impact-ionisation`, or remove the target."
+        raise InputError(problem, cure, key=("precision", name))
+    return [
+        f"The verdicts on Γ leave {name} out, which a small Γ biases long before the mobility. "
+        "Compare the runs' own values."
+    ] * bool(settings.gamma_runs)
 
 
 def _with_study_keys(draft: Draft, spec: StudySpec) -> Draft:
@@ -137,6 +151,7 @@ def _build(document: Document) -> Study:
     refuse_unsolvable(variation.materials, values, settings)
 
     warnings += [*document.warnings, *draft.warnings, *magnetic.warnings]
+    warnings += _check_ionisation(settings, variation.materials)
     warnings += _check_targets(settings, values["field"], magnetic.values)
     warnings += validity_warnings(
         variation, values, directions.values, magnetic.values, transient=bool(settings.transient)

@@ -41,6 +41,7 @@ RESULTS = {
     "scattering_rate": "1/s",
     "hall_mobility": "m^2/(V s)",
     "hall_factor": "",
+    "ionisation_coefficient": "1/m",
 }
 _UNITS = CONDITIONS | RESULTS
 _OTHER_NAMES = {
@@ -57,6 +58,7 @@ _OTHER_NAMES = {
     "diffusion_transverse": "transverse_diffusion d_t",
     "hall_mobility": "mu_h μ_h μh mu_hall",
     "hall_factor": "r_h",
+    "ionisation_coefficient": "alpha α ionization_coefficient",
 }
 _NAMES = {word: name for name in _UNITS for word in (name, *_OTHER_NAMES.get(name, "").split())}
 _ERROR = r"(?:errors?|err|stderr|std|uncertainty|sigma|σ|δ|delta|±|\+/)"

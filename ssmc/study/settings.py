@@ -12,6 +12,7 @@ PRECISION_QUANTITIES = (
     "scattering_rate",
     "hall_mobility",
     "hall_factor",
+    "ionisation_coefficient",
 )
 USUAL_SEARCH = 5  # values of Γ that `gamma: auto` tries for a point and policy
 

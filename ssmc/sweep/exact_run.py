@@ -6,11 +6,14 @@ from ssmc.batches.moments import Sums
 from ssmc.batches.run import Plan, Run
 from ssmc.statistics.estimates import is_steady
 from ssmc.statistics.feedback import needs_new_filling
+from ssmc.statistics.ionisation import ALPHA, TRIAL_STEPS, splitting_pays
+from ssmc.statistics.linear import Estimate
 from ssmc.statistics.stopping import (
     LEAST_TRAJECTORIES,
     Shortfall,
     is_drifting,
     shortfall,
+    targets,
     unsteadiness,
 )
 from ssmc.sweep.run_progress import Fetch, Milestone, RunProgress
@@ -28,6 +31,7 @@ class ExactRun(RunProgress):
         self.first_look: tuple[Plan, float, float] | None = None  # with the mean and peak rates
         self.result: Milestone | None = None  # where the run stops of its own accord
         self.steady = False  # at that point
+        self.splits = False  # α is left to a `SplitRun`
         self._asked = 0  # trajectories, by comparisons
         settings = run.settings
         is_loose = min(settings.precision.values(), default=0) >= LOOSE_PRECISION
@@ -59,9 +63,17 @@ class ExactRun(RunProgress):
         needed = self.milestones[-1].trajectories * self.shortfall.factor
         return bool(self.run.settings.precision) and sums.trajectories > 0.85 * needed
 
+    def _should_split(self, sums: Sums, found: dict[str, Estimate]) -> bool:
+        if not (target := targets(self.run).get(ALPHA)):
+            return False
+        others = shortfall(self.run, found, splits=True).factor
+        return splitting_pays(found[ALPHA], target, sums.steps, others)
+
     def _judge(self, plan: Plan, sums: Sums) -> None:
         run, found = self.run, self.milestones[-1].estimates
-        short = shortfall(run, found)
+        if not self.result and sums.trajectories >= LEAST_TRAJECTORIES:
+            self.splits |= self._should_split(sums, found)
+        short = shortfall(run, found, self.splits)
         if self.result:
             self.shortfall = min(short, self.shortfall, key=lambda one: one.factor)
             return
@@ -107,4 +119,7 @@ class ExactRun(RunProgress):
     def _wanted_trajectories(self, plan: Plan) -> float:
         factor = self.shortfall.factor if self.sums and is_steady(plan, self.sums) else 0
         known = self.milestones[-1].trajectories if self.milestones else 0
-        return max(known * factor, LEAST_TRAJECTORIES, self._asked)
+        wanted = known * factor
+        if self.shortfall.quantity == ALPHA:  # which may yet be left to splitting
+            wanted = min(wanted, max(TRIAL_STEPS / plan.trajectory_steps, 2 * known))
+        return max(wanted, LEAST_TRAJECTORIES, self._asked)

@@ -1,4 +1,4 @@
-"""All that one point of a sweep needs: its exact run, its runs with a Γ, and their extras."""
+"""All that one point of a sweep needs: its exact run, the runs that follow, and their extras."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -7,11 +7,14 @@ from itertools import chain, product
 from ssmc.batches.run import FIRST_BATCH, JOB_STEPS, Run
 from ssmc.batches.tasks import Job, Task
 from ssmc.physics.point import Point
+from ssmc.statistics.ionisation import ALPHA
+from ssmc.statistics.linear import Estimate
 from ssmc.study.settings import Settings
 from ssmc.sweep.exact_run import ExactRun
 from ssmc.sweep.gamma_run import GammaRun
 from ssmc.sweep.gamma_search import GammaSearch
 from ssmc.sweep.run_progress import Fetch, RunProgress
+from ssmc.sweep.split_run import SplitRun
 
 __all__ = ["Fetch", "Job", "PointProgress", "extra_tasks"]
 
@@ -19,6 +22,8 @@ __all__ = ["Fetch", "Job", "PointProgress", "extra_tasks"]
 def extra_tasks(progress: RunProgress) -> list[Task]:
     """What a finished run is followed by."""
     run, settings, tasks = progress.run, progress.run.settings, []
+    if isinstance(progress, SplitRun):
+        return tasks
     if settings.gamma_runs:
         tasks.append(Task("sampler"))
     if settings.flights:
@@ -49,6 +54,7 @@ class PointProgress:
     def __init__(self, point: Point, settings: Settings, fetch: Fetch = lambda key: None) -> None:
         self._fetch, self._settings = _Checkpoints(), settings
         self.exact = ExactRun(Run(point, settings), self._fetch)
+        self.split: SplitRun | None = None
         self._listed: list[GammaRun] = []
         self._searches: list[GammaSearch] = []
         self._extras: dict[str, Job] | None = None  # not stored yet; known once the runs have ended
@@ -67,8 +73,14 @@ class PointProgress:
         return [*self._listed, *(run for search in self._searches for run in search.runs.values())]
 
     @property
+    def estimates(self) -> dict[str, Estimate]:
+        """The exact run's, with a split run's α."""
+        found = self.exact.milestones[-1].estimates
+        return found | {ALPHA: self.split.coefficient} if self.split else found
+
+    @property
     def _runs(self) -> list[RunProgress]:
-        return [self.exact, *self.gamma_runs]
+        return [self.exact, *filter(None, [self.split]), *self.gamma_runs]
 
     def _open_gamma_runs(self) -> None:
         settings, exact, fetch = self._settings, self.exact, self._fetch
@@ -84,7 +96,10 @@ class PointProgress:
         self.exact.update()
         if not self.gamma_runs:
             self._open_gamma_runs()
-        parts: list[GammaRun | GammaSearch] = [*self._listed, *self._searches]
+        if self.exact.splits and self.exact.steady and not self.split:
+            self.split = SplitRun(self.exact, self._fetch)
+        parts: list[GammaRun | GammaSearch | SplitRun] = [*self._listed, *self._searches]
+        parts += filter(None, [self.split])
         for part in parts:
             part.update()
         if self._extras is None and self.exact.result and all(part.finished for part in parts):

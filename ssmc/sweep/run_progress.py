@@ -66,6 +66,9 @@ class RunProgress(ABC):
     def _adapted(self, plan: Plan) -> Plan:
         return plan
 
+    def _estimates(self, plan: Plan, sums: Sums) -> dict[str, Estimate]:
+        return estimates(self.run.point, plan, sums)
+
     def _task(self, plan: Plan, first: int) -> Task:
         return Task(
             "batch", next_batch(first, plan.trajectory_steps, self.run.settings.trajectories)
@@ -99,7 +102,7 @@ class RunProgress(ABC):
         if not (lasting or self.is_spent or self._may_be_done(sums)):
             return  # estimates are most of what a long run costs the driver
         self.milestones = kept
-        found = estimates(self.run.point, plan, sums)
+        found = self._estimates(plan, sums)
         kept.append(Milestone(sums.trajectories, sums.steps, sums.cpu_seconds, found, lasting))
         self._judge(plan, sums)
 

@@ -48,7 +48,7 @@ class ValleyEngine:
     def families(self) -> NDArray[np.intp]:
         scattering, family = self._scattering, np.arange(len(self.valleys))
         for valley, band in enumerate(scattering.valley_band):
-            for channel in scattering.channels[band].values():
+            for channel in (c for c in scattering.channels[band].values() if not c.ionises):
                 for final, _ in scattering.final_valleys(valley, channel):
                     family[family == family[final]] = family[valley]
         return family

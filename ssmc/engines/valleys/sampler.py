@@ -56,9 +56,12 @@ class ValleySampler:
         """A stay can be too short for a window's end to show it, but not for the counts."""
         scattering = self._model.scattering
         visited = set(scattering.valley_band[np.flatnonzero(np.bincount(valley.ravel()))])
+        first = np.searchsorted(scattering.valley_band, range(len(scattering.bands)))
         for band, channels in enumerate(scattering.channels):
-            entered = (c for index, c in channels.items() if c.to and events[:, index].any())
-            visited |= {scattering.final_band(band, channel) for channel in entered}
+            entered = (c for index, c in channels.items() if events[:, index].any())
+            for channel in (c for c in entered if c.to or c.thermalises):
+                finals = scattering.final_valleys(first[band], channel)
+                visited |= {scattering.valley_band[final] for final, _ in finals}
         return visited
 
     def run(
@@ -78,6 +81,7 @@ class ValleySampler:
         bands = self._visited_bands(out.valley, out.events)
         return out._replace(
             velocity=shapes.a00[out.valley] * out.velocity / inertia,  # the kernel leaves p0
+            bottoms=model.scattering.bottoms[model.scattering.valley_band],
             peak_rate=model.peak_rate(out.peak_energy, bands),
         )
 

@@ -6,6 +6,7 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ssmc.inputs.quantities import Quantity
+from ssmc.physics.constants import Array
 from ssmc.physics.laws import Energy
 from ssmc.physics.mechanisms.base import Channel, Host, Mechanism
 from ssmc.physics.mechanisms.given import Rate
@@ -23,7 +24,7 @@ class ImpactIonisation(Mechanism):
     threshold: Energy
     exponent: Annotated[float, Quantity("", sign="non-negative"), Field(le=8)] = 2.0
     gap: Energy | None = Field(None, description="What the pair costs; default: the threshold")
-    energy_kept: Annotated[float, Quantity("", sign="non-negative"), Field(le=1)] = Field(
+    energy_kept: Annotated[float, Quantity(""), Field(le=1)] = Field(
         1 / 3, description="The carrier's share of the energy above the gap"
     )
 
@@ -33,18 +34,21 @@ class ImpactIonisation(Mechanism):
             raise ValueError("no pair can be made below the gap; raise `threshold` to `gap`")
         return self
 
+    def rate_at(self, energy: Array) -> Array:
+        """In 1/s, at energies from the band edge."""
+        excess = np.maximum(energy - self.threshold, 0)
+        return np.asarray(self.rate * excess**self.exponent * (excess > 0))
+
     def channels(self, host: Host) -> list[Channel]:
         lowest = min(host.bands, key=lambda name: host.bands[name].offset)
-        onset = self.threshold - host.kinetic_change(0.0, lowest)
+        bottom = host.kinetic_change(0.0, lowest)
         return [
             Channel(
-                lambda energy: (
-                    self.rate * np.maximum(energy - onset, 0) ** self.exponent * (energy > onset)
-                ),
+                lambda energy: self.rate_at(energy + bottom),
                 energy_change=-self.energy_kept * (self.gap or self.threshold),
                 to=None if lowest == host.name else lowest,
                 stay=1 / host.band.orientations,
-                kinks=(onset,) if onset > 0 else (),
+                kinks=(max(self.threshold - bottom, 0),),
                 energy_kept=self.energy_kept,
                 ionises=True,
             )

@@ -18,6 +18,7 @@ MEASURED = (
     "hall_velocity",
     "hall_mobility",
     "hall_factor",
+    "ionisation_coefficient",
     "valley_occupancy",
 )
 FACTS = (
@@ -40,6 +41,7 @@ USUAL = {
     "hall_factor": ("Hall factor", "", 1),
     "mean_energy": ("energy", "meV", 1e3),
     "diffusion_longitudinal": ("D∥", "cm²/s", 1e4),
+    "ionisation_coefficient": ("α", "cm⁻¹", 1e-2),
 }
 _ROWS_AT_ONCE = 1000
 # How our own sentences are spelled in the file

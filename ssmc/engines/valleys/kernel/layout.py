@@ -86,3 +86,8 @@ class Tables(NamedTuple):
     directed: int
     occupancy: Table  # (bands, nodes): what blocks inelastic acoustic phonons
     of_excess: bool  # the trajectories are those of a small excess of degenerate carriers
+    # Beside `outcomes`: of an ionisation, ε′ = kept · ε + change; or a start in `thermal`, and 1.
+    resets: Table  # (outcomes, [kept, change, start, is thermal])
+    thermal: Table  # (a channel's final bands, nodes, [share of the states above the node, its p²])
+    ionisation: Table  # (bands, nodes): its rate
+    onset: np.float32  # below this kinetic energy nothing ionises

@@ -7,7 +7,7 @@ few registers spill. Passes for features that a run does not use are skipped.
 from ssmc.engines.trajectories import tally
 from ssmc.engines.trajectories.lanes import end_slices, load
 from ssmc.engines.trajectories.layout import LANES, SAMPLING_STRIDE, Schedule, Start, Tallies
-from ssmc.engines.valleys.kernel import collision, controls, corrections, deflect, flight
+from ssmc.engines.valleys.kernel import collision, controls, corrections, deflect, flight, resets
 from ssmc.engines.valleys.kernel.lanes import FIRST_SCRATCH_ROW, ROW, block, valley_of
 from ssmc.engines.valleys.kernel.layout import Tables
 from ssmc.engines.vectors.jit import entry_point, inlined
@@ -55,6 +55,10 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
         collision.pick_outcome(block(lanes, i), t)
     for i in range(blocks):
         collision.change_energy(block(lanes, i), t, out.counts.shape[1])
+    for i in range(blocks if len(t.ionisation) else 0):
+        resets.ionise(block(lanes, i), t)
+    for i in range(blocks if len(t.thermal) else 0):
+        resets.thermalise(block(lanes, i), t)
     for i in range(blocks if t.anisotropic else 0):
         deflect.deflect(block(lanes, i), t)
     for i in range(blocks):

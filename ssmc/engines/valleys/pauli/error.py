@@ -19,7 +19,7 @@ def _directed_share(scattering: Scattering, band: int, shares: Array) -> float:
     energy = ((HISTOGRAM_EDGES[1:] + HISTOGRAM_EDGES[:-1]) / 2)[:, None]
     directed = total = 0.0
     for channel in scattering.channels[band].values():
-        shifted = np.maximum(energy + scattering.kinetic_change(band, channel), 1e-12)
+        shifted = np.maximum(scattering.shifted(band, channel, energy), 1e-12)
         weight, _, final = channel.law.outcomes(scattering.bands[band], energy, shifted)
         lost = np.maximum(shifted - final - channel.energy_change, 0)
         spontaneous = -np.expm1(-lost / thermal_energy(scattering.temperature))

@@ -70,8 +70,8 @@ class Feedback:
             self._real[scattering.mechanisms[index], own] += real
             if not channel.energy_change and source.final == band:
                 continue
-            change = scattering.kinetic_change(band, channel)
-            pairs = origin * size + source.final * cells + f.cell_of(f.energy + change)
+            ends = f.cell_of(scattering.shifted(band, channel, f.energy))
+            pairs = origin * size + source.final * cells + ends
             kinds = rates.moving, rates.added, rates.unblocked
             moving, added, unblocked = (
                 np.bincount(pairs, self._weighted(band, r[band][row]), cells * size).reshape(
@@ -82,7 +82,7 @@ class Feedback:
             for matrix, jumps in ((self._moving, moving), (self._blocking, added)):
                 matrix[:, own] += jumps.T
                 matrix[own, own] -= np.diag(jumps.sum(axis=1))
-            final = np.maximum(centres + change, 1e-12)
+            final = np.maximum(scattering.shifted(band, channel, centres), 1e-12)
             weight, turn, _ = channel.law.outcomes(scattering.bands[band], centres, final)
             turning = (2 * weight * turn).sum(axis=-1, keepdims=True)
             slowing += unblocked * turning * sensitivity(channel.energy_change, rates.kt)

@@ -77,8 +77,10 @@ class BlockedRates:
             return [np.interp(energy, some, (outcomes.weight * x).sum(axis=1)) for x in met]
         if not channel.energy_change:
             return [np.zeros_like(energy)] * 2
-        final = np.maximum(energy + self.scattering.kinetic_change(band, channel), 0)
+        final = np.maximum(self.scattering.shifted(band, channel, energy), 0)
         filled = self._occupancy(final_band, final)
+        if channel.ionises:  # which has no reverse
+            return [filled, -filled]
         return [filled, filled * sensitivity(channel.energy_change, self.kt)]
 
     def _rates(self, scattering: SplitScattering, values: list[Array]) -> Rates:

@@ -49,6 +49,8 @@ class DegenerateSampler:
     ) -> Tallies:
         blocking, scattering, field = self._blocking, self._blocking.scattering, self._point.field
         out = self._carriers.run(stream, trajectories, schedule, reverse, states)
+        if not len(schedule.kept):  # there is nothing to correct
+            return out
         events = np.einsum("nc,cm->nm", out.events[:, :-1], blocking.real_shares)
         fictitious = np.rint(out.events.sum(axis=1) - events.sum(axis=1)).astype(np.int64)
         out = out._replace(events=events, self_scatterings=out.self_scatterings + fictitious)

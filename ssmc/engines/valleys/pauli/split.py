@@ -52,6 +52,7 @@ class SplitScattering(Scattering):
         vars(self).pop("equilibrium", None)
         self.origins = whole.valley_band.tolist() if split else list(range(len(whole.bands)))
         self.hosts = [whole.hosts[origin] for origin in self.origins]
+        self.bottoms = whole.bottoms[self.origins]
         if split:
             self.valley_band = np.arange(len(self.origins))
             shapes = (host.band for host in self.hosts)

@@ -28,7 +28,12 @@ MOST_VALLEYS = 16  # the solution's cost can grow as the cube of their number
 
 def balances_pay(scattering: Scattering, push: float, magnetic: bool) -> bool:
     """They do where the energy outlasts many events: nearly elastic ones, or forward ones."""
-    if scattering.is_elastic or len(scattering.valley_band) > MOST_VALLEYS:
+    # `Jump` cannot describe a thermal final state, which leaves no energy to outlast it anyway.
+    if (
+        scattering.is_elastic
+        or scattering.thermalises
+        or len(scattering.valley_band) > MOST_VALLEYS
+    ):
         return False
     laws = (channel.law for channels in scattering.channels for channel in channels.values())
     forward = not all(isinstance(law, Isotropic) for law in laws)

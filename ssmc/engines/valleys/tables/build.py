@@ -14,6 +14,7 @@ from ssmc.engines.valleys.tables.geometry import Geometry
 from ssmc.engines.valleys.tables.outcomes import alias_table, column_bits, outcome_table
 from ssmc.engines.valleys.tables.rates import COARSEST_BITS, Rates, rates_at
 from ssmc.engines.valleys.tables.relaxation import Collisions, collisions
+from ssmc.engines.valleys.tables.resets import Resets, reset_tables
 from ssmc.engines.valleys.tables.response import response_table
 from ssmc.engines.vectors.kinds import MANTISSA, Table, aligned, column_table
 from ssmc.physics.constants import Array
@@ -72,6 +73,7 @@ class _Collisions:
     outcomes: Table
     directed_rates: Array  # (directed, bands, nodes)
     plain_rate: Array  # the total without them
+    resets: Resets
 
 
 @lru_cache(maxsize=8)
@@ -99,6 +101,7 @@ def _collisions(rates: Rates, ceiling: float) -> _Collisions:
         outcome_table(rates.scattering),
         directed,
         np.array(plain),
+        reset_tables(rates, channel_rates),
     )
 
 
@@ -244,6 +247,7 @@ def model_of(
         directed=len(directed.shapes),
         occupancy=empty,
         of_excess=False,
+        **parts.resets._asdict(),
     )
     misfit = max(rates.misfit, directed.misfit)
     return Model(

@@ -23,7 +23,7 @@ def jumps_from(scattering: Scattering, band: int, energy: Array, rates: Array) -
     """`rates` holds each channel's at those energies."""
     shape, energy, jumps = scattering.bands[band], energy[:, None], []
     for channel, rate in zip(scattering.channels[band].values(), rates, strict=True):
-        shifted = np.maximum(np.abs(energy + scattering.kinetic_change(band, channel)), 1e-18)
+        shifted = np.maximum(np.abs(scattering.shifted(band, channel, energy)), 1e-18)
         weight, turn, final = channel.law.outcomes(shape, energy, shifted)
         moments = [weight]
         if not isinstance(channel.law, Isotropic):

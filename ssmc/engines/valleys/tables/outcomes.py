@@ -1,5 +1,8 @@
 """What a real event can do: the table of outcomes, and the alias tables that pick among them."""
 
+from collections.abc import Iterator
+from itertools import count
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -32,19 +35,27 @@ def column_bits(scattering: Scattering) -> int:
     return max((columns - 1).bit_length(), 1)
 
 
+def outcome_rows(scattering: Scattering) -> Iterator[tuple[int, int, int, int]]:
+    """Each row that is in use, with its band, its channel's index and its final valley."""
+    bits = column_bits(scattering)
+    for valley, band in enumerate(scattering.valley_band):
+        rows = count(FIRST_MECHANISM + (valley << bits))
+        for index, channel in scattering.channels[band].items():
+            for final, _ in scattering.final_valleys(valley, channel):
+                yield next(rows), band, index, final
+
+
 def outcome_table(scattering: Scattering) -> Table:
     bits = column_bits(scattering)
     table = np.zeros((FIRST_MECHANISM + (len(scattering.valley_band) << bits), 4), np.float32)
     codes = table.view(np.uint32)[:, 1]
     codes[NO_EVENT] = NO_EVENT << 8
-    for valley, band in enumerate(scattering.valley_band):
-        row = FIRST_MECHANISM + (valley << bits)
-        for index, channel in scattering.channels[band].items():
-            law = LawCode[channel.law.kind.upper().replace("-", "_")]
-            for final, _ in scattering.final_valleys(valley, channel):
-                table[row] = scattering.kinetic_change(band, channel), 0, *channel.law.parameters()
-                codes[row] = law << 24 | (FIRST_MECHANISM + index) << 8 | final
-                row += 1
+    for row, band, index, final in outcome_rows(scattering):
+        channel = scattering.channels[band][index]
+        law = LawCode[channel.law.kind.upper().replace("-", "_")]
+        change = 0 if channel.ionises else scattering.kinetic_change(band, channel)
+        table[row] = change, 0, *channel.law.parameters()
+        codes[row] = law << 24 | (FIRST_MECHANISM + index) << 8 | final
     return table.ravel()
 
 

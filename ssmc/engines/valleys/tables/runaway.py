@@ -3,7 +3,7 @@
 import numpy as np
 
 from ssmc.engines.valleys.tables.build import Model
-from ssmc.physics.constants import Array
+from ssmc.physics.constants import Array, thermal_energy
 
 STRIDE = 8  # of the nodes that are looked at
 
@@ -11,15 +11,18 @@ STRIDE = 8  # of the nodes that are looked at
 def _heating(model: Model, band: int, field: float) -> tuple[Array, Array]:
     """Energies, and the mean gain in eV a tick that collisions and the field give there."""
     scattering, nodes = model.scattering, slice(STRIDE, -1, STRIDE)
-    shape = scattering.bands[band]
+    shape, bottom = scattering.bands[band], scattering.bottoms[band]
     energy = shape.energy(model.rates.grid.nodes[nodes])
     gain, turning = np.zeros((2, len(energy)))
     for channel, rate in zip(
         scattering.channels[band].values(), model.kept_rates[band][:, nodes], strict=True
     ):
-        shifted = np.maximum(energy + scattering.kinetic_change(band, channel), 1e-12)[:, None]
+        shifted = np.maximum(scattering.shifted(band, channel, energy), 1e-12)[:, None]
         weight, turn, final = channel.law.outcomes(shape, energy[:, None], shifted)
-        gain += rate * (channel.energy_change + (weight * (final - shifted)).sum(axis=-1))
+        change = channel.energy_change - (1 - channel.energy_kept) * (energy + bottom)
+        if channel.thermalises:
+            change = 1.5 * thermal_energy(scattering.temperature) - energy - bottom
+        gain += rate * (change + (weight * (final - shifted)).sum(axis=-1))
         turning += rate * (2 * weight * turn).sum(axis=-1)
     # Joule's heating e F² τ/m, with m = 2ε/v².
     work = (field * shape.speed(energy) * model.tick) ** 2 / (2 * energy)

@@ -1,0 +1,109 @@
+"""The mean rate of ionisation where it is rare, from replicas of a weighted ensemble.
+
+The walkers of a replica share a weight of 1. They fly for a short interval, and then hot ones are
+split and cool ones merged. That keeps every state's weight in expectation, so neither the choice
+of importance nor that of the interval can bias the rate.
+"""
+
+import hashlib
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ssmc.batches.moments import Moments, Sums
+from ssmc.batches.run import REPLICAS, SPLIT_INTERVALS, SPLIT_WARM_UP, WALKERS, Plan, Run
+from ssmc.engines.interface import Sampler, Schedule, Tallies
+from ssmc.physics.constants import Array
+from ssmc.physics.material import Material
+
+BINS_TO_THRESHOLD, BINS = 128, 1024
+LEAST_SHARE = 1e-30  # of the time; rarer energies draw no more walkers
+# An interval changes the logarithm of the importance by this much, rms, but lasts for so many
+# steps at least, since ending one costs more than those.
+SPREAD, LEAST_STEPS = 1.5, 8
+POWER = 1.0
+
+
+class Importance:
+    """The mean rate of ionisation of all the carriers above an energy, as far as it is known.
+
+    Walkers in proportion to weight times importance lie evenly over the decades of the
+    distribution's tail, and thin out past the energies that ionise most.
+    """
+
+    def __init__(self, material: Material) -> None:
+        self._width = min(m.threshold for m in material.ionising) / BINS_TO_THRESHOLD
+        middles = (np.arange(BINS) + 0.5) * self._width
+        self._rates = sum(mechanism.rate_at(middles) for mechanism in material.ionising)
+        self._seen, self._table = np.zeros(BINS), np.ones(BINS)
+
+    def _bins(self, energy: Array) -> NDArray[np.intp]:
+        return np.minimum(energy / self._width, BINS - 1).astype(np.intp)
+
+    def learn(self, energy: Array, weights: Array) -> None:
+        self._seen += np.bincount(self._bins(energy).ravel(), weights.ravel(), BINS)
+        above, ionising = (np.cumsum(x[::-1])[::-1] for x in (self._seen, self._seen * self._rates))
+        table = (ionising if ionising[0] else 1) / np.maximum(above, LEAST_SHARE * above[0])
+        self._table = np.maximum.accumulate(table / table[0]) ** POWER
+
+    def __call__(self, energy: Array) -> Array:
+        return self._table[self._bins(energy)]
+
+
+def resample(weights: Array, importance: Array, draw: float) -> tuple[NDArray[np.intp], Array]:
+    """The parents and weights of as many new walkers, for walkers from the hottest down.
+
+    The line of all weights is cut into pieces of equal weight times importance. Each piece is a
+    new walker, whose parent owns the point at the share `draw` of the piece.
+    """
+    line, worth = (np.append(0, np.cumsum(x)) for x in (weights, weights * importance))
+    cuts = np.interp(np.arange(len(line)) * (worth[-1] / len(weights)), worth, line)
+    pieces = np.diff(cuts)
+    return np.searchsorted(line[1:-1], cuts[:-1] + draw * pieces, "right"), pieces
+
+
+def _energies(out: Tallies) -> Array:
+    """At the end, from the band edge, over (replica, walker)."""
+    bottoms = 0 if out.bottoms is None else out.bottoms[out.valley[:, -1]]
+    return np.asarray(out.energy[:, -1] + bottoms).reshape(-1, WALKERS)
+
+
+def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
+    began, stream = time.thread_time(), f"{run.stream} split {first}"
+    draws = np.random.PCG64(int.from_bytes(hashlib.sha256(stream.encode()).digest()))
+    walkers, importance = range(REPLICAS * WALKERS), Importance(run.point.material)
+    out = sampler.run(stream, walkers, Schedule([plan.burn_in], [], plan.step_rate))
+    weights, energy = np.full((REPLICAS, WALKERS), 1 / WALKERS), _energies(out)
+    interval, steps, totals = LEAST_STEPS / plan.step_rate, out.steps, np.zeros((2, REPLICAS))
+    for number in range(SPLIT_WARM_UP + SPLIT_INTERVALS):
+        importance.learn(energy, weights)
+        parents = np.argsort(-energy, axis=1, stable=True)
+        for row, draw in enumerate((draws.random_raw(REPLICAS) >> 11) * 2.0**-53):
+            order = parents[row]
+            chosen, weights[row] = resample(
+                weights[row, order], importance(energy[row, order]), draw
+            )
+            parents[row] = order[chosen] + row * WALKERS
+        before, states = energy.ravel()[parents], out.states[parents.ravel()]
+        schedule = Schedule([interval], [], plan.step_rate)
+        out = sampler.run(f"{stream} {number}", walkers, schedule, states=states)
+        energy, steps = _energies(out), steps + out.steps
+        if number < SPLIT_WARM_UP:
+            spread = np.log(importance(energy) / importance(before)).std()
+            factor = max(SPREAD / max(spread, 1e-9), LEAST_STEPS * len(walkers) / out.steps)
+            interval = min(interval * np.clip(factor, 0.5, 2) ** 0.5, plan.relaxation_time)
+        else:
+            made = weights * out.ionisations[:, -1].reshape(weights.shape)
+            is_beyond = out.beyond[:, -1].reshape(weights.shape) > 0
+            totals += made.sum(axis=1), (made * is_beyond).sum(axis=1)
+    rate, beyond = totals / (interval * SPLIT_INTERVALS)
+    moments = {"ionisation": Moments.named({"rate": rate, "beyond": beyond}, coupled=True)}
+    seconds = time.thread_time() - began
+    return Sums(moments, steps, seconds, out.peak_energy, out.peak_rate, (out.cpu_kind,))
+
+
+def run_split_batch(sampler: Sampler, run: Run, plan: Plan, replicas: range) -> Sums:
+    """Replicas that advance together share their importance, which leaves them uncorrelated."""
+    first, *others = (_run_replicas(sampler, run, plan, i) for i in replicas[::REPLICAS])
+    return sum(others, first)
