@@ -42,7 +42,7 @@ class _Refusal(Failure):
 class _Job:
     pickled: bytes
     outcome: Future[Outcome]
-    attempts: int = _ATTEMPTS
+    attempts: int = 0  # that its workers did not survive
     failures: dict[str, Failure] = field(default_factory=dict)  # by host
     task: "distributed.Future[None] | None" = None
     workers: list[str] | None = None  # the only ones that may run it
@@ -181,16 +181,18 @@ class DaskPool:
         with self._lock:
             if not (job := self._take(key)):
                 return
-            job.attempts -= 1
+            job.attempts += 1
             if not isinstance(error, distributed.KilledWorker):
                 job.outcome.set_exception(self._lost(error))
-            elif job.attempts:  # Dask suspects every task that a dead worker held
+            elif job.attempts < _ATTEMPTS:  # Dask suspects every task that a dead worker held
                 self._place(job)
             else:
-                last = error.last_worker
-                host = self._hosts.host_named.get(str(last.name), last.host)
+                host = self._host_of(str(error.last_worker.name)) or error.last_worker.host
                 died = f"every worker that ran it died, the last on {host}; is memory short?"
                 job.outcome.set_result(Failure(died))
+
+    def _host_of(self, name: str) -> str:
+        return self._group.host_of(name) if self._group else self._hosts.host_named.get(name, "")
 
     @staticmethod
     def _lost(cause: object) -> RunError:

@@ -100,17 +100,23 @@ class WorkerGroup:
         trouble = self.launcher.trouble
         return f"{len(self._workers)} asked for" + (f", but {trouble}" if trouble else "")
 
+    def host_of(self, name: str) -> str:
+        """Empty, if the worker has not told it."""
+        return self.hosts.host_named.get(name) or self.places.get(name, ("", ""))[1]
+
     def tend(self, core_seconds_left: float) -> None:
         useful = min(core_seconds_left / (_SECONDS_PER_CORE * self.cores), self.most)
         wanted = max(math.ceil(useful), self.least, 1)
         allowed = _FALSE_STARTS * max(wanted, len(self._workers))
+        # In this order, or a worker that connects in between would seem to have come and gone.
+        hosts = {name: self.host_of(name) for name in self._workers}
         connected = self.connected()
         for name, worker in self._workers.items():
             if name in connected and not worker.has_connected:
                 worker.has_connected, worker.since = True, time.monotonic()
                 self._false_starts.clear()
         before = len(self._false_starts)
-        self._review(connected)
+        self._review(hosts, connected)
         allowed += 2 * min(len(self.hosts.avoided), _HOSTS_ALLOWED_FOR)
         if len(self._false_starts) >= max(allowed, before + 1):
             if not connected:
@@ -125,11 +131,11 @@ class WorkerGroup:
         while queued and len(self._workers) > 2 * wanted and not self._seeking:
             self._stop(queued.pop())
 
-    def _review(self, connected: set[str]) -> None:
+    def _review(self, hosts: dict[str, str], connected: set[str]) -> None:
         """Stop the workers that have ended, have left, or are on an excluded host."""
         ended = self.launcher.ended()
         for name, worker in list(self._workers.items()):
-            host = self.hosts.host_named.get(name) or self.places.get(name, ("", ""))[1]
+            host = hosts[name]
             if host in self.hosts.excluded:
                 if host in worker.avoid:  # the batch system would put the next one there too
                     self._paused_until = time.monotonic() + _PAUSE_SECONDS

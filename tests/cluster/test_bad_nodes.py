@@ -3,7 +3,6 @@
 import errno
 import importlib
 import os
-import re
 import signal
 import socket
 import time
@@ -71,7 +70,8 @@ def test_a_jobs_own_error_costs_no_node_and_a_nodes_costs_no_job(slurm):
         f"worse {cause}",
     ]
     tend_until(pool, lambda: "--exclude=full,worse" in slurm.lines("calls", "sbatch")[-1])
-    assert {"2", "3"} <= set(slurm.lines("cancelled")) and "1" not in slurm.lines("cancelled")
+    tend_until(pool, lambda: {"2", "3"} <= set(slurm.lines("cancelled")))
+    assert "1" not in slurm.lines("cancelled")
 
 
 def test_when_the_only_host_is_bad_another_is_asked_for(slurm):
@@ -151,6 +151,7 @@ def scheduler_of(pool):
 def test_a_worker_that_falls_silent_in_a_job_costs_no_job(slurm):
     def freezing():
         if os.environ["SLURMD_NODENAME"] == "cut":
+            Path("frozen").touch()
             os.kill(os.getpid(), signal.SIGSTOP)
         return "done"
 
@@ -165,16 +166,19 @@ def test_a_worker_that_falls_silent_in_a_job_costs_no_job(slurm):
         sync(scheduler.loop, scheduler.check_worker_ttl)
         return state(pool).faults and all(future.done() for future in futures)
 
-    tend_until(pool, lambda: cut.processing and time.time() - cut.last_seen > 1)
+    tend_until(pool, Path("frozen").exists)
     tend_until(pool, five_minutes_pass)
     assert [future.result() for future in futures] == ["done"] * 6
     assert state(pool).faults == ["A worker on cut was killed or cut off; its work ran again."]
     tend_until(pool, lambda: len(slurm.lines("queue")) == 3 and slurm.lines("cancelled") == ["1"])
 
 
-def test_a_users_bad_worker_gets_no_more_work_and_their_scheduler_keeps_none(quick, monkeypatch):
+def test_a_users_bad_worker_gets_no_more_work_and_their_scheduler_keeps_none(
+    quick, monkeypatch, tmp_path
+):
     def run():
         if (name := get_worker().name) == 0:
+            (tmp_path / "tried").touch()
             raise ImportError("no module")
         return name
 
@@ -194,9 +198,9 @@ def test_a_users_bad_worker_gets_no_more_work_and_their_scheduler_keeps_none(qui
     ):
         assert outcomes(pool, [run] * 10) == [1] * 10
         tend_until(pool, lambda: pool.cores == 1)
-        tried = cluster.workers[0].state.executed_count
+        (tmp_path / "tried").unlink()
         assert outcomes(pool, [run] * 10) == [1] * 10
-        assert cluster.workers[0].state.executed_count == tried
+        assert not (tmp_path / "tried").exists()
         assert len(client.nthreads()) == 2 and state(pool).faults[0].startswith("host0 was left")
         assert not client.get_events(pool._topic)
         wait_until(lambda: not cluster.scheduler.tasks, "the scheduler forgot the tasks")
@@ -233,9 +237,15 @@ def test_a_job_that_kills_every_worker_fails_alone(slurm, monkeypatch):
     pool = slurm.pool("n1", jobs=1)
     scheduler_of(pool).allowed_failures = 0
     assert outcomes(pool, [job()]) == ["n1"]
-    (failure,) = outcomes(pool, [lambda: os._exit(1)])
-    assert re.match(r"every worker that ran it died, the last on (n1|127.0.0.1);", failure.reason)
-    assert len(slurm.lines("cancelled")) in (1, 2)
+    future = pool.submit(lambda: os._exit(1))
+    tend_until(pool, lambda: len(slurm.lines("queue")) == 2)
+    wait_until(future.done, "it failed")  # untended, the pool never sees the second worker alive
+    assert future.result().reason.startswith("every worker that ran it died, the last on n1;")
+
+    # Each attempt cost one worker, which is cancelled and replaced.
+    assert outcomes(pool, [job()]) == ["n1"]
+    tend_until(pool, lambda: len(slurm.lines("cancelled")) >= 2)
+    assert slurm.lines("cancelled") == ["1", "2"] and len(slurm.lines("queue")) == 3
 
 
 def test_an_error_that_may_be_the_jobs_costs_a_host_only_if_it_recurs():

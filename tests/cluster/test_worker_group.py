@@ -69,6 +69,20 @@ def test_a_worker_that_leaves_is_replaced(group, queue):
     assert len(queue.queued) == 1 and first not in queue.queued
 
 
+def test_a_worker_that_connects_while_the_group_is_looked_over_has_not_left(group, queue):
+    def connected():
+        before = set(queue.running)
+        for name in queue.queued:
+            queue.running.add(name)
+            group.places[name] = "tls://a", "n1"
+        return before
+
+    group.connected = connected
+    for _ in range(3):
+        group.tend(1.0)
+    assert queue.running == {"ssmc-1"} and not group.hosts.faults
+
+
 def test_workers_that_cannot_start_are_not_submitted_for_ever(group, queue):
     group.log.write_text("No module named 'distributed'\n")
     with pytest.raises(RunError, match=r"3 workers ended.*queue.*No module named"):
