@@ -4,13 +4,18 @@ Dask fetches a task's result by connecting to the worker, and retries for ever i
 outcome travels as an event instead, over the connection that the worker itself has made.
 """
 
+import os
+import socket
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, NotRequired, TypedDict
 
 from distributed import Client
 
-__all__ = ["Message", "make_task", "subscribe"]
+__all__ = ["Message", "host_name", "make_task", "subscribe"]
+
+# A lambda travels with the task. Of a `def`, only the name would, and the worker may lack ssmc.
+host_name: Callable[[], str] = lambda: os.environ.get("SLURMD_NODENAME") or socket.gethostname()  # noqa: E731
 
 
 class Message(TypedDict):
@@ -27,9 +32,6 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
     """It travels by value, so it works where ssmc is missing. With no job, it only says who."""
 
     def batch(key: str, job: bytes | None) -> None:
-        import os
-        import socket
-
         import cloudpickle
         from distributed import get_worker
 
@@ -49,8 +51,7 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
                 return {"outcome": cloudpickle.dumps(Failure.of(error))}
 
         worker = get_worker()
-        host = os.environ.get("SLURMD_NODENAME") or socket.gethostname()
-        threads = worker.state.nthreads
+        host, threads = host_name(), worker.state.nthreads
         message = {"key": key, "host": host, "name": str(worker.name), "threads": threads}
         worker.log_event(topic, message | (run(job) if job else {}))
 

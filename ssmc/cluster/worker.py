@@ -2,7 +2,6 @@
 
 import os
 import signal
-import socket
 import sys
 import threading
 import time
@@ -14,6 +13,7 @@ from distributed import Security, Status, Worker
 from distributed.comm.addressing import get_address_host
 
 from ssmc.cluster.network import address_of, interface_of, reach
+from ssmc.cluster.task import host_name
 from ssmc.sweep.errors import RunError
 
 __all__ = ["NodeWorker", "dask_setup"]
@@ -32,11 +32,7 @@ class NodeWorker(Worker):
         except RunError as error:
             sys.exit(str(error))  # the last line of the workers' log, which the driver quotes
         host = named or options["host"] or own
-        route = {
-            "host": os.environ.get("SLURMD_NODENAME") or socket.gethostname(),
-            "from": interface_of(host),
-            "to": get_address_host(scheduler),
-        }
+        route = {"host": host_name(), "from": interface_of(host), "to": get_address_host(scheduler)}
         options |= {"host": host, "startup_information": {"route": lambda _: route}}
         if lifetime := parse_timedelta(options["lifetime"]):
             # Dask counts from here, and the batch system from before the slow imports.

@@ -7,6 +7,7 @@ from types import SimpleNamespace
 
 import dask.config
 import pytest
+from running import PATIENCE
 
 from ssmc.cluster import dask_pool, launchers
 from ssmc.cluster.start import start_cluster
@@ -59,6 +60,7 @@ def quick(monkeypatch):
     for name in ("_ROUND_SECONDS", "_QUEUE_POLL_SECONDS", "_RETRY_SECONDS"):
         monkeypatch.setattr(launchers, name, 0.05)
     monkeypatch.setattr(dask_pool, "_TEND_SECONDS", 0.05)
+    monkeypatch.setattr(launchers, "_CLOSING_SECONDS", PATIENCE)
 
 
 @pytest.fixture

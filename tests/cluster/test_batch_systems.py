@@ -1,11 +1,12 @@
 """A passing fault of the batch system costs a retry; a lasting one ends the run with its cause."""
 
+import subprocess
 from contextlib import closing
 from pathlib import Path
 
 import dask.config
 import pytest
-from running import wait_until
+from running import PATIENCE, wait_until
 
 from ssmc.cluster import batch_system, launchers
 from ssmc.cluster.batch_system import BatchSystem, CommandError, JobId
@@ -51,8 +52,10 @@ def test_a_submit_limit_costs_retries_and_no_job(slurm):
 
 def test_a_controller_that_stays_down_ends_the_run_with_its_words(slurm):
     slurm.write("before-sbatch", "echo 'Unable to contact slurm controller' >&2; exit 1")
-    pool = slurm.pool("later", timeout="1 s")
-    with pytest.raises(RunError, match=r"No worker came in 1 s\. `sbatch` failed: Unable to cont"):
+    pool = slurm.pool("later", timeout="0.1 s")
+    pool._group.tend(PLENTY)  # unlike the pool's, this does not look at the time
+    wait_until(lambda: pool._group.launcher.trouble, "sbatch failed")
+    with pytest.raises(RunError, match=r"No worker came in 0\.1 s\. `sbatch` failed: Unable to co"):
         wait_until(lambda: not pool.tend(PLENTY), "it gave up")
 
 
@@ -72,9 +75,17 @@ def test_which_refusals_are_waited_out(answer, passing):
     assert CommandError("submit", answer).passing == passing
 
 
-@pytest.mark.parametrize("fault", ["sleep 600", f"echo '{TIMED_OUT}' >&2; exit 1"])
+@pytest.mark.parametrize("fault", ["touch hung-$$; sleep 600", f"echo '{TIMED_OUT}' >&2; exit 1"])
 def test_a_job_whose_answer_was_lost_is_found_and_not_doubled(slurm, monkeypatch, fault):
-    monkeypatch.setattr(batch_system, "_COMMAND_SECONDS", 1.0)
+    def communicate(process, timeout):
+        """The time limit is for the command that hangs, and counts from when it does."""
+        hung = Path(f"hung-{process.pid}")
+        wait_until(lambda: process.poll() is not None or hung.exists(), "it ended or hung")
+        return real(process, timeout=timeout if hung.exists() else PATIENCE)
+
+    real = subprocess.Popen.communicate
+    monkeypatch.setattr(subprocess.Popen, "communicate", communicate)
+    monkeypatch.setattr(batch_system, "_COMMAND_SECONDS", 0.1)
     slurm.write("after-sbatch", once("after-sbatch", fault))
     with launcher() as jobs:
         jobs.start("ssmc-1")
@@ -97,7 +108,14 @@ def test_a_job_that_turns_up_late_is_cancelled_by_its_name(slurm, monkeypatch):
 
 
 def test_a_hung_sbatch_holds_up_neither_the_driver_nor_the_end(slurm, monkeypatch):
-    monkeypatch.setattr(launchers, "_CLOSING_SECONDS", 1.0)
+    def interrupt(system):
+        """Only the wait for sbatch is short. The cancelling that follows may take its time."""
+        launchers._CLOSING_SECONDS = system.time_limit = PATIENCE
+        real(system)
+
+    real = BatchSystem.interrupt
+    monkeypatch.setattr(BatchSystem, "interrupt", interrupt)
+    monkeypatch.setattr(launchers, "_CLOSING_SECONDS", 0.1)
     monkeypatch.setattr(batch_system, "_COMMAND_SECONDS", 3600.0)
     slurm.write("after-sbatch", "sleep 3600")
     pool = slurm.pool("later", jobs=2)

@@ -11,9 +11,10 @@ import dask.config
 import psutil
 import pytest
 from distributed import Client, LocalCluster, Security
-from running import ROOT, SSMC, assert_same_bits, call, study, wait_until, write_study
+from running import PATIENCE, ROOT, SSMC, assert_same_bits, call, study, wait_until, write_study
 
 import ssmc
+from ssmc.cluster import start
 from ssmc.cluster.job_script import _job_class
 from ssmc.cluster.start import start_cluster
 from ssmc.study.cluster import ClusterSpec
@@ -102,7 +103,17 @@ def test_a_worker_with_another_kernel_is_refused(scheduler, tmp_path):
     assert (out / "checkpoints" / "batches.journal").stat().st_size == 0
 
 
-def test_waiting_for_workers_is_shown_and_times_out_with_advice(scheduler):
+def test_a_worker_without_ssmc_is_refused_by_its_host(scheduler, tmp_path, monkeypatch):
+    (tmp_path / "ssmc.py").write_text("raise ModuleNotFoundError('none here')")
+    monkeypatch.setenv("SLURMD_NODENAME", "bare")
+    refusal = r"on bare is refused: it cannot load ssmc \(ModuleNotFoundError: none here"
+    with worker(scheduler, tmp_path), pytest.raises(RunError, match=refusal):
+        ssmc.run(study(cluster={"address": scheduler}))
+
+
+def test_waiting_for_workers_is_shown_and_times_out_with_advice(scheduler, monkeypatch):
+    connect = start._connect  # the short `timeout` would limit the connecting too
+    monkeypatch.setattr(start, "_connect", lambda address, _: connect(address, PATIENCE))
     with closing(start_cluster(ClusterSpec(address=scheduler), 1)) as pool:
         assert "of at most 120 s" in pool.tend(PLENTY)
     with pytest.raises(RunError, match=r"No worker came in 0\.5 s.*dask worker.*timeout"):
@@ -131,7 +142,7 @@ def test_an_unknown_interface_is_refused_with_the_known_ones():
     ],
 )
 def test_a_job_script_starts_a_worker_whatever_the_folder_is_called(
-    commands, tmp_path, kind, submit, cancel, directives
+    commands, quick, tmp_path, kind, submit, cancel, directives
 ):
     commands(submit, 'cat "$@" >job.sh; bash job.sh </dev/null >/dev/null 2>&1 & echo $!')
     commands(cancel, 'echo "$1" >cancelled')
@@ -151,12 +162,13 @@ def test_a_job_script_starts_a_worker_whatever_the_folder_is_called(
     script = (tmp_path / "job.sh").read_text()
     assert set(directives) <= set(script.splitlines())
     assert "--lifetime=4800s --lifetime-stagger=300s" in script
-    assert f"ssmc-1 {socket.gethostname()}: from the user\n" in (folder / "workers.log").read_text()
+    line = f"ssmc-1 {socket.gethostname()}: from the user\n"
+    wait_until(lambda: line in (folder / "workers.log").read_text(), "the job's output was logged")
     assert (tmp_path / "cancelled").exists()
     assert not (tmp_path / "run").exists()
 
 
-def test_a_refused_submission_is_reported_in_the_batch_systems_words(commands):
+def test_a_refused_submission_is_reported_in_the_batch_systems_words(commands, quick):
     commands("qsub", "echo 'Unknown queue' >&2; exit 1")
     with pytest.raises(RunError, match="`qsub` refused the job: Unknown queue"):
         ssmc.run(study(cluster={"kind": "pbs", "interface": "lo"}))

@@ -5,6 +5,8 @@ import shutil
 import sys
 from concurrent.futures import Future
 from functools import partial
+from itertools import count
+from types import SimpleNamespace
 
 import pytest
 from running import ROOT, assert_same_bits, call, study, write_study
@@ -15,6 +17,13 @@ from ssmc.sweep.driver import sweep
 from ssmc.sweep.journal import Journal
 from ssmc.sweep.pool import ThreadPool, attempt
 from ssmc.workflow.plan import fingerprint_of
+
+
+@pytest.fixture(autouse=True)
+def steady_clock(monkeypatch):
+    """Bundles are cut by time. On this clock a point takes some 10 ms, whatever the load."""
+    clock = SimpleNamespace(monotonic=count(step=0.002).__next__)
+    monkeypatch.setattr("ssmc.sweep.jobs.time", clock)
 
 
 def run(checkpoints, entries, start_pool=None):
