@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -58,12 +59,30 @@ def alive(process):
 
 
 class Run:
-    """A command in the background, in a process group of its own as under a shell."""
+    """A command in the background, in a process group of its own as under a shell.
 
-    def __init__(self, process, out, output):
-        self.process, self.folder, self._output = process, Folder(out), output
+    Its batches are held until the test lets them go, so it cannot end before a fault meets it.
+    """
+
+    def __init__(self, command, out, **options):
+        out.parent.mkdir(parents=True, exist_ok=True)
+        own = Path(tempfile.mkdtemp(prefix="background-", dir=out.parent))
+        self.folder, self._output, self._hold = Folder(out), own / "output.txt", own / "hold"
         self._earlier = Status.read(self.folder).run
-        self.seen = {psutil.Process(process.pid)}
+        self._hold.mkdir()
+        path = os.pathsep.join(map(str, [ROOT / "tests" / "hold", ROOT]))
+        with self._output.open("w") as file:
+            self.process = subprocess.Popen(
+                [str(part) for part in command],
+                stdout=file,
+                stderr=file,
+                env=os.environ | {"HOLD": str(self._hold), "PYTHONPATH": path},
+                start_new_session=True,
+                # A shell's background jobs inherit an ignored Ctrl-C.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                **options,
+            )
+        self.seen = {psutil.Process(self.process.pid)}
 
     @property
     def output(self):
@@ -80,12 +99,20 @@ class Run:
 
         return wait_until(holds, what)
 
-    def wait_for_batches(self):
-        """Until it has stored more work than it has now."""
-        journal = self.folder.journal
-        self.wait_until(journal.exists, "the checkpoints were opened")
-        before = journal.stat().st_size
-        self.wait_until(lambda: journal.stat().st_size > before, "batches were stored")
+    def wait_for_batches_on(self, *hosts):
+        """Until each of them is in the middle of one."""
+        for host in hosts:
+            self.wait_until((self._hold / host).exists, f"{host} began a batch")
+            (self._hold / host).unlink()
+
+    def store_a_batch(self):
+        before = self.progress().batches
+        (self._hold / "pass").touch()
+        self.wait_until(lambda: self.progress().batches > before, "a batch was stored")
+
+    def release(self):
+        if self._hold.exists():
+            self._hold.rename(self._hold.with_name("released"))
 
     def family(self, *words):
         """The command and its descendants whose arguments include all of `words`."""
@@ -113,25 +140,13 @@ class Run:
 
 @contextmanager
 def background(command, out, **options):
-    output = out.parent / f"output-{time.monotonic_ns()}.txt"
-    output.parent.mkdir(parents=True, exist_ok=True)
-    with output.open("w") as file:
-        process = subprocess.Popen(
-            [str(part) for part in command],
-            stdout=file,
-            stderr=file,
-            start_new_session=True,
-            # A shell's background jobs inherit an ignored Ctrl-C.
-            preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-            **options,
-        )
-    run = Run(process, out, output)
+    run = Run(command, out, **options)
     try:
         yield run
     finally:
-        if process.poll() is None:
-            os.killpg(process.pid, signal.SIGKILL)
-        process.wait()
+        if run.process.poll() is None:
+            os.killpg(run.process.pid, signal.SIGKILL)
+        run.process.wait()
 
 
 def stored_keys(out):

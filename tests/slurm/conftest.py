@@ -1,11 +1,8 @@
 import os
-import shlex
 import shutil
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import pytest
-import yaml
 from hosts import Site
 from running import SSMC, assert_same_bits, background, stored_keys, wait_until, write_study
 
@@ -38,11 +35,10 @@ def sweep(site, expected, tmp_path):
 
 
 class Sweep:
-    """`ssmc run` on the login host. Its workers stop in mid-batch until `finish`; see hold.py."""
+    """`ssmc run` on the login host. Its workers stop in mid-batch until `finish`."""
 
     def __init__(self, site, expected, folder):
         self._site, self._expected, self._folder = site, expected, folder
-        self._hold = folder / "hold"
         self.out = folder / "résultats $HOME"
 
     def running(self, jobs=3, **cluster):
@@ -52,15 +48,7 @@ class Sweep:
     @contextmanager
     def running_with(self, options, **entries):
         path = write_study(self._folder / "study.yaml", POINTS, **entries)
-        preload, settings = str(Path(__file__).with_name("hold.py")), self._folder / "dask.yaml"
-        configuration = {
-            "jobqueue": {"slurm": {"worker-extra-args": ["--preload", shlex.quote(preload)]}},
-            "distributed": {"worker": {"preload": [preload]}},  # for a worker inside the driver
-        }
-        settings.write_text(yaml.safe_dump(configuration))
-        self._hold.mkdir(exist_ok=True)
-        command = [f"DASK_CONFIG={settings}", f"HOLD={self._hold}"]
-        command += [*SSMC, "run", path, "--out", self.out, *options]
+        command = [*SSMC, "run", path, "--out", self.out, *options]
         with background(self._site.login.command(*command, cwd=self._folder), self.out) as self.run:
             yield self.run
 
@@ -68,24 +56,9 @@ class Sweep:
         path = Folder(self.out).log(name)
         return path.read_text() if path.exists() else ""
 
-    def wait_for_batches_on(self, *nodes):
-        """Until each of them is in the middle of one."""
-        for node in nodes:
-            self.run.wait_until((self._hold / node).exists, f"{node} began a batch")
-            (self._hold / node).unlink()
-
-    def store_a_batch(self):
-        before = self.run.progress().batches
-        (self._hold / "pass").touch()
-        self.run.wait_until(lambda: self.run.progress().batches > before, "a batch was stored")
-
-    def release(self):
-        if self._hold.exists():
-            self._hold.rename(self._folder / "released")
-
     def finish(self):
         """It must give the bits of a local run, store no batch twice, and leave no job."""
-        self.release()
+        self.run.release()
         assert self.run.wait() == 0, self.run.output
         assert_same_bits(ssmc.open(self.out), self._expected)
         keys = stored_keys(self.out)

@@ -14,8 +14,8 @@ WORKER = "distributed.cli.dask_worker"
 
 def test_a_node_loses_power_in_mid_batch(site, sweep):
     with sweep.running() as run:
-        sweep.wait_for_batches_on(*NODES)
-        sweep.store_a_batch()
+        run.wait_for_batches_on(*NODES)
+        run.store_a_batch()
         site.unplug("node2")  # first, so that not even the closing of its sockets is heard
         site.hosts["node2"].switch_off()
         run.wait_until(lambda: run.progress().faults, "it was missed")
@@ -25,7 +25,7 @@ def test_a_node_loses_power_in_mid_batch(site, sweep):
 
 def test_partitions_heal(site, sweep):
     with sweep.running() as run:
-        sweep.wait_for_batches_on(*NODES)
+        run.wait_for_batches_on(*NODES)
         (worker,) = site.hosts["node2"].processes(WORKER)
         site.unplug("node2")
         run.wait_until(lambda: "node2 was killed or cut off" in sweep.log(), "it was missed")
@@ -35,7 +35,7 @@ def test_partitions_heal(site, sweep):
 
         # This one is over before anybody gives up: node3's results only come late.
         site.unplug("node3")
-        sweep.release()
+        run.release()
         run.wait_until(lambda: run.progress().batches, "the others had stored batches")
         site.plug("node3")
         sweep.finish()
@@ -57,15 +57,15 @@ def test_a_node_that_cannot_reach_the_driver_is_named_and_avoided(site, sweep):
 
 def test_a_node_has_a_full_temporary_disk(site, sweep):
     site.hosts["node1"].fill_temporary_disk()
-    with sweep.running():
-        sweep.wait_for_batches_on(*NODES)
+    with sweep.running() as run:
+        run.wait_for_batches_on(*NODES)
         site.hosts["node2"].fill_temporary_disk()
         sweep.finish()
 
 
 def test_slurmctld_is_down_when_a_worker_must_be_replaced(site, sweep):
     with sweep.running(jobs=2) as run:
-        sweep.wait_for_batches_on("node1", "node2")
+        run.wait_for_batches_on("node1", "node2")
         site.login.run("scontrol", "shutdown", "slurmctld")
         wait_until(lambda: not site.login.processes("slurmctld"), "slurmctld had ended")
         site.hosts["node1"].processes(WORKER)[0].kill()
@@ -78,8 +78,8 @@ def test_slurmctld_is_down_when_a_worker_must_be_replaced(site, sweep):
 
 def test_the_driver_is_killed_and_the_same_command_resumes(site, sweep):
     with sweep.running(jobs=2) as run:
-        sweep.wait_for_batches_on("node1", "node2")
-        sweep.store_a_batch()
+        run.wait_for_batches_on("node1", "node2")
+        run.store_a_batch()
         family = run.family()
         for stop in (psutil.Process.suspend, psutil.Process.kill):  # none may tidy up for another
             for process in family:

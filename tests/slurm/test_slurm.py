@@ -29,8 +29,11 @@ def open_ports(host):
 
 
 def test_workers_find_the_driver_unaided_and_every_open_port_wants_the_key(site, sweep):
+    site.login.run("scontrol", "update", "PartitionName=debug", "State=DOWN")
     with sweep.running() as run:
-        sweep.wait_for_batches_on(*NODES)
+        run.wait_until(lambda: "Waiting for workers (3 asked for" in run.output, "it showed a wait")
+        site.login.run("scontrol", "update", "PartitionName=debug", "State=UP")
+        run.wait_for_batches_on(*NODES)
         for name, (interface, address) in NETWORK.items():
             host, ports = site.hosts[name], open_ports(site.hosts[name])
             if name == "login":
@@ -43,15 +46,14 @@ def test_workers_find_the_driver_unaided_and_every_open_port_wants_the_key(site,
                 answer = call(*host.command(sys.executable, "-c", GREETING, *port))
                 assert answer.stdout == "TLSv1.3\n"
         sweep.finish()
-    assert "Waiting for workers (3 asked for" in run.output
 
 
 def test_workers_on_named_interfaces_outlast_scancel(site, sweep):
-    with sweep.running(jobs=1, queue="first", interface="eth1", worker_interface="ib0"):
-        sweep.wait_for_batches_on("node1")
+    with sweep.running(jobs=1, queue="first", interface="eth1", worker_interface="ib0") as run:
+        run.wait_for_batches_on("node1")
         assert [address for address, _ in open_ports(site.login)] == ["10.77.0.1"]
         site.login.run("scancel", *site.jobs())
-        sweep.wait_for_batches_on("node1")
+        run.wait_for_batches_on("node1")
         sweep.finish()
 
 
@@ -66,9 +68,9 @@ def test_a_worker_retires_before_its_time_limit_and_is_replaced(site, sweep):
 
 def test_the_profile_runs_each_rule_as_a_job_and_resumes_after_scancel(site, sweep):
     sweep.out = sweep.out.with_name("mes résultats")
-    with sweep.running_with(["--profile", "slurm"]):
-        sweep.wait_for_batches_on("node1")
-        sweep.store_a_batch()
+    with sweep.running_with(["--profile", "slurm"]) as run:
+        run.wait_for_batches_on("node1")
+        run.store_a_batch()
         (job,) = site.jobs()
         site.login.run("scancel", job)
         wait_until(lambda: job not in site.jobs(), "the job had ended")

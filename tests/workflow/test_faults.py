@@ -3,6 +3,7 @@
 import os
 import resource
 import signal
+import socket
 from types import SimpleNamespace
 
 import pytest
@@ -19,12 +20,17 @@ from running import (
 )
 
 import ssmc
+from ssmc.cli.runs import print_status
 from ssmc.output.folder import Folder
 from ssmc.output.status import Status
 
-POINTS = 30
-EFFORT = {"trajectories": 4096, "duration": "300 ps"}  # several times what the faults let through
+POINTS = 16  # each fault lets one through at most
+EFFORT = {"trajectories": 4096}
 WORKER = "distributed.cli.dask_worker"
+
+
+def stored_files(out):
+    return {path: path.read_bytes() for path in Folder(out).store.rglob("*") if path.is_file()}
 
 
 @pytest.fixture(scope="module")
@@ -39,13 +45,13 @@ def sweep(tmp_path_factory):
     plain = write_study(root / "plain.yaml", POINTS, **EFFORT, name="my study")
     command, in_driver = ([*SSMC, "run", p, "--out", out, "--cores", 2] for p in (path, plain))
     return SimpleNamespace(
-        path=plain, out=out, command=command, in_driver=in_driver, earlier=earlier
+        path=plain,
+        out=out,
+        command=command,
+        in_driver=in_driver,
+        earlier=earlier,
+        files=stored_files(out),
     )
-
-
-def assert_interrupted(sweep):
-    assert "interrupted while simulating" in call(*SSMC, "status", sweep.out).stdout
-    assert_same_bits(ssmc.open(sweep.out), sweep.earlier)
 
 
 def kill_everything(run):
@@ -86,10 +92,12 @@ def kill_the_driver(run):
         ("command", kill_the_driver, 1, "The same command continues"),
     ],
 )
-def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, command, fault, status, message):
+def test_a_killed_run_keeps_its_work_and_leaves_no_process(
+    sweep, capsys, command, fault, status, message
+):
     before = stored_keys(sweep.out)
     with background(getattr(sweep, command), sweep.out) as run:
-        run.wait_for_batches()
+        run.store_a_batch()
         family = run.family()
         fault(run)
         assert run.wait() == status
@@ -98,12 +106,14 @@ def test_a_killed_run_keeps_its_work_and_leaves_no_process(sweep, command, fault
     assert "Traceback" not in run.output
     after = stored_keys(sweep.out)
     assert after[: len(before)] == before and len(after) > len(before)
-    assert_interrupted(sweep)
+    print_status(sweep.out)
+    assert "interrupted while simulating" in capsys.readouterr().out
+    assert stored_files(sweep.out) == sweep.files != {}
 
 
 def test_a_small_sweep_runs_in_a_fork_with_no_worker_process_and_no_port(sweep):
     with background(sweep.in_driver, sweep.out) as run:
-        run.wait_for_batches()
+        run.store_a_batch()
         assert run.driver().parent().ppid() == run.process.pid
         assert run.driver().cmdline() == run.driver().parent().cmdline()
         assert not run.family(WORKER)
@@ -114,9 +124,10 @@ def test_a_full_disk_stops_the_run_with_advice(sweep):
     """A limit on the size of files needs no root, and cuts a write short just as a full disk."""
     journal = Folder(sweep.out).journal
     with background(sweep.command, sweep.out) as run:
-        driver = run.wait_until(run.driver, "the simulation began")
+        run.wait_for_batches_on(socket.gethostname())
         limit = journal.stat().st_size + 1000
-        driver.rlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        run.driver().rlimit(resource.RLIMIT_FSIZE, (limit, limit))
+        run.release()
         assert run.wait() == 1
     assert "The disk is full" in run.output
     assert "Traceback" not in run.output
@@ -132,18 +143,17 @@ def test_the_same_command_finishes_with_the_same_bits(sweep):
     assert len(kept) < len(whole)
 
     with background(sweep.command, sweep.out) as run:
-        run.wait_for_batches()
+        run.store_a_batch()
+        run.wait_until(lambda: run.progress().in_flight == 4, "both workers had work")
         workers = run.family(WORKER)
-        for worker in workers:  # so that the run cannot end while we look at it
-            worker.suspend()
         assert ": running (process" in call(*SSMC, "status", sweep.out).stdout
         second = call(*sweep.command)
         assert second.returncode == 1
         assert f"Another run is using {sweep.out} (process {run.process.pid}" in second.stderr
 
         workers[0].kill()
-        workers[1].resume()
         run.wait_until(lambda: set(run.family(WORKER)) - set(workers), "the worker was replaced")
+        run.release()
         assert run.wait() == 0, run.output
 
     assert_same_bits(ssmc.open(sweep.out), ssmc.run(sweep.path))

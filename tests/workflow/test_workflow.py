@@ -56,6 +56,8 @@ def test_a_run_outlasts_the_killing_of_snakemake_and_needs_no_unlocking(tmp_path
             )
             with suppress(psutil.NoSuchProcess):
                 job.resume()
+            second.wait_until(lambda: second.progress().cores, "its worker was counted")
+            second.release()
             assert second.wait() == 0, second.output
     assert not alive(job)
     assert "report.html" in second.output

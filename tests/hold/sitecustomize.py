@@ -1,4 +1,4 @@
-"""Loaded into the tests' workers, so that a fault meets a sweep in the middle of its batches.
+"""Python loads this in each process of a held run, so that a fault meets it in mid-batch.
 
 Each batch leaves a file named after its host in the folder $HOLD, and waits until that folder has
 gone. One batch may go on for each time that a file `pass` is put there.
@@ -10,7 +10,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from ssmc.sweep import jobs
+from ssmc.sweep import pool
 
 
 def wait_in(hold):
@@ -19,14 +19,12 @@ def wait_in(hold):
     while hold.exists():
         with suppress(FileNotFoundError):
             return (hold / "pass").unlink()
-        time.sleep(0.1)
+        time.sleep(0.05)
 
 
-def dask_setup(worker):
-    execute = jobs.execute
+def held(job, attempt=pool.attempt):
+    wait_in(Path(os.environ["HOLD"]))
+    return attempt(job)
 
-    def held(job):
-        wait_in(Path(os.environ["HOLD"]))
-        return execute(job)
 
-    jobs.execute = held
+pool.attempt = held
