@@ -9,8 +9,10 @@ LOWEST := .venv-lowest
 run: $(INSTALLED)
 	$(BIN)/python -m ssmc run config/default.yaml --out results/default
 
+# The tests start Python some hundred times, so it must keep its bytecode. conftest.py sets the order.
 test: $(INSTALLED)
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
+		--no-loadscope-reorder
 
 # At the lower bounds in pyproject.toml, some of which have wheels for Python 3.11 only.
 test-lowest: $(LOWEST)/.installed

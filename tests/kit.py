@@ -1,6 +1,7 @@
 """Helpers for the tests of physics."""
 
 import warnings
+from unittest import mock
 
 import numpy as np
 
@@ -20,6 +21,11 @@ def run(**study):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ValidityWarning)
         return ssmc.run(study)
+
+
+def brief_sampler_checks():
+    """For a test that does not ask what they find: they take half of a small Γ study's time."""
+    return mock.patch("ssmc.batches.sampler_check.FLIGHTS", 8)
 
 
 def point(**study):

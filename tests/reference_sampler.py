@@ -17,7 +17,13 @@ def sample(point, gamma, candidates, discarded, carriers=1500, raising=False):
     inverse_mass = np.array(model.inverse_masses)
     to_p = np.array([sqrtm(tensor) for tensor in inverse_mass]) * hbar / np.sqrt(2 * e)
     alpha = np.array([band.nonparabolicity for band in model.bands])[model.valley_band]
-    field = point.field * np.array(point.field_direction)
+    field, to_k = point.field * np.array(point.field_direction), np.linalg.inv(to_p)
+    # The chance of each final valley, by the first valley and the channel.
+    moves = np.zeros((len(alpha), len(model.names), len(alpha)))
+    for v, band in enumerate(model.valley_band):
+        for index, channel in model.channels[band].items():
+            for final, chance in model.final_valleys(v, channel):
+                moves[v, index, final] += chance
 
     def motion(k):
         p = np.einsum("nij,nj->ni", to_p[valley], k)
@@ -26,23 +32,22 @@ def sample(point, gamma, candidates, discarded, carriers=1500, raising=False):
         force = -e / hbar * (field + np.cross(velocity, point.magnetic_field))
         return p, 2 * (p**2).sum(axis=1) / (1 + inertia), velocity, force
 
-    def scatter(who, v, channel):
-        band, before = model.bands[model.valley_band[v]], energy[who, None]
-        after = before + model.kinetic_change(model.valley_band[v], channel)
+    def draw(chances):
+        return (chances.cumsum(axis=1)[:, :-1] < rng.random((len(chances), 1))).sum(axis=1)
+
+    def scatter(who, b, index):
+        band, channel, before = model.bands[b], model.channels[b][index], energy[who, None]
+        after = before + model.kinetic_change(b, channel)
         weight, turn, after = np.broadcast_arrays(*channel.law.outcomes(band, before, after))
-        pick = (
-            np.arange(len(who)),
-            (weight.cumsum(axis=1)[:, :-1] < rng.random((len(who), 1))).sum(axis=1),
-        )
+        pick = np.arange(len(who)), draw(weight)
         turn = rng.random(len(who)) if channel.law.kind == "isotropic" else turn[pick]
         along = p[who] / np.linalg.norm(p[who], axis=1)[:, None]
         across = np.cross(along, rng.normal(size=along.shape))
         across *= (2 * np.sqrt(turn - turn**2) / np.linalg.norm(across, axis=1))[:, None]
-        finals, chances = zip(*model.final_valleys(v, channel), strict=True)
-        valley[who] = rng.choice(finals, len(who), p=chances)
+        valley[who] = draw(moves[valley[who], index])
         size = np.sqrt(after[pick] * (1 + alpha[valley[who]] * after[pick]))
         final_p = size[:, None] * ((1 - 2 * turn)[:, None] * along + across)
-        k[who] = np.linalg.solve(to_p[valley[who]], final_p[..., None])[..., 0]
+        k[who] = np.einsum("nij,nj->ni", to_k[valley[who]], final_p)
 
     valley = np.arange(carriers) % model.bands[0].orientations
     k, gamma = rng.normal(size=(carriers, 3)) * 2e8, np.full(carriers, gamma)
@@ -67,9 +72,8 @@ def sample(point, gamma, candidates, discarded, carriers=1500, raising=False):
             sums += np.column_stack(state) / gamma[:, None]
         gamma = np.maximum(gamma, total) if raising else gamma
         chosen = (rates.cumsum(axis=0) < rng.random(carriers) * gamma).sum(axis=0)
-        events = valley * 1000 + chosen
+        events = model.valley_band[valley] * 1000 + chosen
         for event in np.unique(events[chosen < len(rates)]):
-            v, index = divmod(event, 1000)
-            scatter(np.flatnonzero(events == event), v, model.channels[model.valley_band[v]][index])
+            scatter(np.flatnonzero(events == event), *divmod(event, 1000))
     averages = sums[:, 1:] / sums[:, :1]
     return averages.mean(axis=0), averages.std(axis=0, ddof=1) / np.sqrt(carriers)

@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
+from kit import brief_sampler_checks
 
 from ssmc.report.contents import charts
 from ssmc.report.figures import draw, draw_figures
@@ -82,9 +83,12 @@ class Swept:
     def __init__(self, tree, folder):
         self.tree, self.folder, self.store = tree, folder, folder / "results.zarr"
         write_store(tree, self.store)
+        self.warnings = json.loads(tree.attrs["warnings"])
+        self.read()
+
+    def read(self):
         self.results = Results(self.store)
         self.charts = {chart.name: chart for chart in charts(self.results)}
-        self.warnings = json.loads(tree.attrs["warnings"])
 
     def figure(self, name):
         return draw(self.results, self.charts[name])
@@ -97,6 +101,7 @@ class Swept:
         return page
 
 
+@brief_sampler_checks()
 def simulated(name):
     study, checkpoints = load_study(STUDIES[name]), {}
     assert not sweep(study, checkpoints, lambda: ThreadPool(2))
@@ -135,7 +140,7 @@ def swept(tmp_path_factory):
     return get
 
 
-@pytest.fixture
+@pytest.fixture(scope="session")
 def stored(tmp_path_factory):
     """For results that a test has altered."""
     return lambda tree: Swept(tree, tmp_path_factory.mktemp("altered"))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+import zarr
 
 from ssmc.report.answers import answers, closing_lines
 from ssmc.report.safe_gamma import sweep_gamma
@@ -17,26 +18,30 @@ MEAN_RATES = np.array([1e12, 3.01e12])
 WORDS = {"x": "no steady state", "b": "biased", "?": "undecided", "s": "safe", ".": "not tried"}
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def study(swept, stored):
-    """At 100 V/cm and 2 kV/cm, with a letter for each Γ. Exact runs have 20% self-scattering."""
+    """At 100 V/cm and 2 kV/cm, with a letter for each Γ. Exact runs have 20% self-scattering.
+
+    A whole store is slow to write, so each call overwrites the outcomes in the same one.
+    """
+    groups = {
+        node.path: node.to_dataset(inherit=False).isel(field=[2, 0], doping=[0]).copy(deep=True)
+        for node in swept("troubled").tree.subtree
+    }
+    root, runs = groups["/"], groups["/gamma"].isel(gamma=[0] * 4)
+    runs = runs.assign_coords(gamma=("gamma", MULTIPLES, runs["gamma"].attrs))
+    runs["unsafe_gamma"], runs["peak_rate"] = runs["safe_gamma"], runs["gamma_rate"]
+    root["scattering_rate"].values[:, 0, 0] = MEAN_RATES
+    root["self_scattering_fraction"].values[...] = 0.2
+    made = stored(xr.DataTree.from_dict(groups | {"/gamma": runs}))
+    arrays = zarr.open_group(made.store, mode="r+")["gamma"]
 
     def make(*letters, policy="constant"):
-        groups = {
-            node.path: node.to_dataset(inherit=False).isel(field=[2, 0], doping=[0]).copy(deep=True)
-            for node in swept("troubled").tree.subtree
-        }
-        root, runs = groups["/"], groups["/gamma"].isel(gamma=[0] * 4).copy(deep=True)
-        runs = runs.assign_coords(gamma=("gamma", MULTIPLES, runs["gamma"].attrs))
-        runs = runs.assign_coords(gamma_policy=np.array([policy], object))
-        runs["unsafe_gamma"], runs["peak_rate"] = (
-            runs["safe_gamma"].copy(),
-            runs["gamma_rate"].copy(),
-        )
         codes, rates = np.array(list(map(list, letters))), np.outer(MEAN_RATES, MULTIPLES)
         tried = np.where(codes == ".", np.nan, 1)
         bias = (np.where(codes == "b", 0.05, 0.001) * tried)[..., None] * [1, 0, 0, 0]
         values = {
+            "gamma_policy": np.array([policy]),
             "gamma_status": np.vectorize(WORDS.get)(codes),
             "gamma_rate": rates * tried,
             "peak_rate": 7 * MEAN_RATES[:, None] * tried,
@@ -50,10 +55,9 @@ def study(swept, stored):
             "unsafe_gamma": np.fmax.reduce(np.where(np.isin(codes, list("xb")), rates, np.nan), 1),
         }
         for name, value in values.items():
-            runs[name].values[...] = value.reshape(runs[name].shape)
-        root["scattering_rate"].values[:, 0, 0] = MEAN_RATES
-        root["self_scattering_fraction"].values[...] = 0.2
-        return stored(xr.DataTree.from_dict(groups | {"/gamma": runs}))
+            arrays[name][...] = value.reshape(arrays[name].shape)
+        made.read()
+        return made
 
     return make
 

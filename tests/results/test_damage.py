@@ -168,7 +168,7 @@ def test_a_store_without_a_manifest_is_copied_in_part(released, harm):
 @pytest.mark.parametrize(
     "study",
     [
-        {"material": "reid-ramp", "field": 0, "flights": 1},
+        {"material": "reid-ramp", "field": 0, "flights": 1, "budget": 1e6},
         {"material": "si-simple", "field": "30 kV/cm", "gamma": "0.01x"},
         {"material": "si", "field": 0, "duration": "1e-6 fs", "burn_in": 0},
     ],

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import xarray as xr
+from kit import brief_sampler_checks
 
 import ssmc
 from ssmc.report import results as report_results
@@ -39,7 +40,8 @@ NAME = "energy_distribution"
 def streamed(tmp_path_factory):
     """A search for Γ: assembled in memory, and then as if its larger arrays were huge."""
     study, entries, folder = load_study(SEARCH), {}, tmp_path_factory.mktemp("streamed")
-    assert not sweep(study, entries, lambda: ThreadPool(2))
+    with brief_sampler_checks():
+        assert not sweep(study, entries, lambda: ThreadPool(2))
     held = assemble(study, entries.get, FAILED)
     with pytest.MonkeyPatch.context() as patch, tempfile.TemporaryFile() as scratch:
         patch.setattr(groups, "WAITING_BYTES", 10e3)

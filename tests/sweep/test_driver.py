@@ -9,6 +9,7 @@ from itertools import count
 from types import SimpleNamespace
 
 import pytest
+from kit import brief_sampler_checks
 from running import ROOT, assert_same_bits, call, study, write_study
 
 from ssmc.results.assemble import assemble
@@ -80,6 +81,7 @@ class SendingPool(ThreadPool):
 
 
 @pytest.mark.parametrize("effort", [{"precision": "0.1%"}, {"gamma": "auto", "flights": 16}])
+@brief_sampler_checks()
 def test_bundling_changes_no_bit_and_computes_nothing_twice(monkeypatch, effort):
     fields = ["20 kV/cm", "25 kV/cm", "30 kV/cm"]
     entries = {"material": "si", "field": fields, "gamma_tolerance": "5%", **effort}

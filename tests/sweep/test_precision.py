@@ -6,7 +6,7 @@ import re
 import numpy as np
 import pytest
 import xarray as xr
-from kit import assert_agrees, measured, run, spherical
+from kit import assert_agrees, brief_sampler_checks, measured, run, spherical
 
 from ssmc.batches import pilot
 from ssmc.batches.correlation import decay_time
@@ -80,6 +80,7 @@ def test_a_tighter_precision_continues_and_gives_the_bits_of_a_fresh_run():
 
 
 @pytest.mark.parametrize("gamma", [["6x", "10x"], "auto"])
+@brief_sampler_checks()
 def test_the_order_of_completion_does_not_matter(monkeypatch, gamma):
     monkeypatch.setattr("ssmc.batches.run.JOB_STEPS", 2e6)  # many small jobs
     study = SILICON | {"precision": "0.08%", "gamma": gamma}
