@@ -28,6 +28,7 @@ dependencies:
   - snakemake>=9.11
   - snakemake-executor-plugin-slurm>=2.1
   - spglib>=2.7
+  - threadpoolctl>=3.5
   - typer>=0.16
   - xarray>=2025.6
   - zarr>=3.1

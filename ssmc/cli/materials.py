@@ -8,6 +8,7 @@ import yaml
 
 from ssmc.inputs.errors import InputError, under
 from ssmc.inputs.quantities import Quantity
+from ssmc.physics.full_band.summary import summary
 from ssmc.physics.material import Material
 from ssmc.physics.sources import numbers, source_of
 from ssmc.study import load_material, preset_names
@@ -29,7 +30,10 @@ def print_presets() -> None:
         material = load_material(name)
         about = material.description
         if material.comparison:
-            about += f" It is {material.comparison.summary()}."
+            whom = "For electrons it" if material.bands else "It"
+            about += f" {whom} is {material.comparison.summary()}."
+        if material.hole_comparison:
+            about += f" For holes it is {material.hole_comparison.summary()}."
         about += f" Parameters: {_origins(material)}."
         print(textwrap.fill(name.ljust(width) + about, 88, subsequent_indent=" " * width))
 
@@ -48,22 +52,25 @@ def show(name: str, plot: Path | None, export: Path | None, temperature: str, do
         if path.exists():
             raise InputError("this file exists", "Export to another folder.", file=str(path))
 
+    if material.bands and not export:
+        print(*(f"# {line}" for line in summary(material.bands)), sep="\n", flush=True)
+    if export:
+        from ssmc.physics.export import export_material
+
+        export_material(material, kelvin, density, export)
+        say(f"Wrote {export / 'material.yaml'} and {export / 'rates.csv'}")
     if plot:
         from ssmc.report.rates import draw_rates
 
         plot.parent.mkdir(parents=True, exist_ok=True)
         draw_rates(material, kelvin, density, plot)
         say(f"Wrote {plot}")
-    if export:
-        from ssmc.physics.export import export_material
-
-        export.mkdir(parents=True, exist_ok=True)
-        export_material(material, kelvin, density, export)
-        say(f"Wrote {export / 'material.yaml'} and {export / 'rates.csv'}")
     if not plot and not export:
-        print(f"# Fingerprint: {material.fingerprint[:12]}")
-        if comparison := material.comparison:
-            whose = "It" if material.fingerprint.startswith(comparison.fingerprint) else "Its base"
-            print(f"# {whose} is {comparison.summary()}.")
+        for one in material.for_each_carrier():
+            of = f" for {one.carriers}" * bool(material.bands)
+            print(f"# Fingerprint{of}: {one.fingerprint[:12]}")
+            if comparison := one.carriers_comparison:
+                whose = "It" if one.fingerprint.startswith(comparison.fingerprint) else "Its base"
+                print(f"# {whose} is {comparison.summary()}.")
         data = material.model_dump(mode="json", exclude_none=True)
         print(yaml.safe_dump(data, sort_keys=False, default_flow_style=None, width=100), end="")

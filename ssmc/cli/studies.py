@@ -26,6 +26,8 @@ def print_study(study: Study) -> None:
     """The grid as it was understood, the effort asked for, and what that will roughly cost."""
     settings = study.settings
     lines = {"material": study.material.name}
+    if bands := study.material.bands:
+        lines["carriers"] = f"{study.material.carriers}, on {bands.kind} bands"
     lines |= {axis.name: _values(axis) for axis in study.axes}
     lines["grid"] = f"{' × '.join(map(str, study.shape))} = {plural(study.size, 'point')}"
     if settings.gamma_runs:

@@ -1,4 +1,4 @@
-"""material.yaml: a fitted material that needs no other file, and says where it comes from."""
+"""material.yaml: a fitted material with its tables inline, which says where it comes from."""
 
 import textwrap
 

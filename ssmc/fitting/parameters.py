@@ -76,8 +76,15 @@ def _find(material: Material, key: str) -> tuple[str, float, Quantity]:
             raise InputError(f"{shown(node)} has no part {shown(part)}", "Shorten the path.")
         node = entries[choose(spelled(part, entries), entries, "position" if items else "name")]
     path, value, quantity = look_up(material, key)
-    if path.split(".")[0] in {*FOR_THE_RECORD, "max_energy", "gas_density"}:
+    if (
+        path.split(".")[0] in {*FOR_THE_RECORD, "max_energy", "gas_density"}
+        or path == "bands.window"
+    ):
         raise InputError("this is no parameter of the physics", "Leave it out.")
+    for name in material.mechanisms.keys() - material.acting_mechanisms.keys():
+        if path.startswith(f"mechanisms.{name}."):
+            cure = f"Leave it out, or give `carriers: {material.mechanisms[name].carriers}`."
+            raise InputError(f"this does not act on {material.carriers}", cure)
     if value is None:
         raise InputError("the material gives this no value", "Give it one to start from, in `set`.")
     if not isinstance(value, float):

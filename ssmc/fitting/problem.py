@@ -70,7 +70,8 @@ class Problem:
 
     def material(self, coordinates: Sequence[float] | Array) -> Material:
         """Without the start's comparison with measurements and sources, which do not hold."""
-        start = self.study.material.model_copy(update={"comparison": None, "sources": None})
+        stale = ["comparison", "hole_comparison", "sources"]
+        start = self.study.material.model_copy(update=dict.fromkeys(stale))
         return changed(start, self.parameters, self.values(coordinates))
 
     def validity(self, material: Material) -> tuple[str, ...]:

@@ -23,6 +23,7 @@ from ssmc.output.files import read_json, write_json
 from ssmc.output.folder import Folder
 from ssmc.output.ownership import claim, current_run
 from ssmc.output.status import Status, logging_to
+from ssmc.physics.full_band.function import FunctionBands
 from ssmc.physics.mechanisms.function import Function
 from ssmc.study.cluster import ClusterSpec
 from ssmc.sweep.errors import explain
@@ -105,7 +106,8 @@ def run_fit(
         with tempfile.TemporaryDirectory(prefix="ssmc-fit-") as scratch:
             return _solve(problem, Path(scratch), start)
 
-    if any(isinstance(m, Function) for m in problem.study.material.mechanisms.values()):
+    parts = (problem.study.material.bands, *problem.study.material.mechanisms.values())
+    if any(isinstance(part, Function | FunctionBands) for part in parts):
         cure = "Leave `out` out and use the result's `material`, or tabulate the rate."
         raise InputError("a material file cannot hold a Python callable", cure, key="out")
     folder = Folder(out.expanduser().absolute())

@@ -47,6 +47,9 @@ def _described(channel: Channel, band: str) -> dict[str, Any]:
 
 def export_material(material: Material, temperature: float, doping: float, folder: Path) -> None:
     """The tables hold for this temperature and doping only."""
+    if material.bands:
+        problem = "the rates of full `bands` do not fit in a table: they follow the states"
+        raise InputError(problem, "Use --plot to see them.", key="--export")
     scattering = Scattering(material, temperature, doping)
     if scattering.is_directional:
         raise InputError("a rate that depends on direction does not fit in a table")
@@ -68,7 +71,7 @@ def export_material(material: Material, temperature: float, doping: float, folde
             elif (rates := channel.rate(energies)).any():
                 columns[f"{name} (1/s)"], mechanisms[name] = rates, _described(channel, host.name)
 
-    replaced = {"mechanisms", "comparison", "sources"}
+    replaced = {"mechanisms", "comparison", "hole_comparison", "sources"}
     content = material.model_dump(mode="json", exclude_defaults=True, exclude=replaced)
     content["name"] = f"{material.name}-tabulated"
     content["description"] = f"Rates at {temperature:g} K and a doping of {doping / 1e6:g} cm^-3."

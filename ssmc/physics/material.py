@@ -18,6 +18,7 @@ from ssmc.physics.equilibrium import effective_density_of_states, equilibrium_of
 from ssmc.physics.full_band.dispersion import Carriers
 from ssmc.physics.full_band.kinds import AnyBands
 from ssmc.physics.full_band.lacking import refuse_lacking
+from ssmc.physics.full_band.summary import edges_of
 from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.base import Host
@@ -38,6 +39,7 @@ FOR_THE_RECORD = {
     "lattice_constant",
     "valid_energy",
     "comparison",
+    "hole_comparison",
     "published",
     "sources",
 }
@@ -69,7 +71,8 @@ class Material(Model):
     valleys: dict[str, Band] = Field({}, description="Kane valleys")
     bands: AnyBands | None = Field(None, description="Over the whole zone, instead of `valleys`")
     mechanisms: dict[str, AnyMechanism] = Field(min_length=1)
-    comparison: Comparison | None = Field(None, description="With measurements")
+    comparison: Comparison | None = Field(None, description="Of electrons, with measurements")
+    hole_comparison: Comparison | None = Field(None, description="The same of holes")
     published: tuple[CurveName, ...] | None = Field(None, description="Fits for the figures")
     sources: tuple[Source, ...] | None = Field(None, description="Of its parameters")
 
@@ -119,6 +122,29 @@ class Material(Model):
         """Those of its `carriers`."""
         return {n: m for n, m in self.mechanisms.items() if m.carriers in (None, self.carriers)}
 
+    def for_each_carrier(self) -> list[Self]:
+        """The material for electrons and for holes, as far as it has their bands and mechanisms."""
+        if not self.bands:
+            return [self]
+        copies = [self.model_copy(update={"carriers": kind}) for kind in edges_of(self.bands)[0]]
+        return [copy for copy in copies if copy.acting_mechanisms]
+
+    @property
+    def carriers_comparison(self) -> Comparison | None:
+        return self.hole_comparison if self.carriers == "holes" else self.comparison
+
+    @property
+    def file_hashes(self) -> dict[str, str]:
+        """The SHA-256 of each file that a simulation reads, by its name."""
+        parts = [*([self.bands] if self.bands else []), *self.acting_mechanisms.values()]
+        return {name: digest for part in parts for name, digest in part.file_hashes.items()}
+
+    @property
+    def is_polar(self) -> bool:
+        if self.permittivity and self.optical_permittivity:
+            return self.optical_permittivity < self.permittivity
+        return bool(self.bands and self.bands.is_polar)
+
     @property
     def constants(self) -> dict[str, float]:
         return {key: value for key, value in self if isinstance(value, float)}
@@ -158,8 +184,6 @@ class Material(Model):
         return effective_density_of_states(list(self.valleys.values()), temperature)
 
     def warnings(self, temperature: float) -> list[str]:
-        if self.bands:
-            return []
         return table_warnings(self.acting_mechanisms, self.hosts(temperature, 0.0))
 
     @cached_property

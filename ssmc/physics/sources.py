@@ -9,7 +9,7 @@ from pydantic import Field
 from ssmc.inputs.model import Model
 
 # Symmetry, limits and the grid of a calibration: nothing that anyone measures.
-_STRUCTURE = {"axes", "frames", "count", "doping", "max_energy", "valid_energy"}
+_STRUCTURE = {"axes", "frames", "count", "doping", "max_energy", "valid_energy", "window"}
 
 
 class Source(Model):
@@ -36,7 +36,10 @@ def numbers(node: Any, path: str = "") -> Iterator[tuple[str, float]]:
     elif isinstance(node, Model):
         for name, field in type(node).model_fields.items():
             value = getattr(node, name)
-            if name not in {*_STRUCTURE, "comparison"} and value != field.default:
+            if (
+                name not in {*_STRUCTURE, "comparison", "hole_comparison"}
+                and value != field.default
+            ):
                 yield from numbers(value, f"{path}.{name}".lstrip("."))
     elif isinstance(node, dict | tuple):
         for key, value in node.items() if isinstance(node, dict) else enumerate(node):

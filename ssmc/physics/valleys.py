@@ -71,6 +71,11 @@ def are_equivalent(scattering: Scattering, directions: Sequence[Vector], *, line
         return bool(((gaps < 1e-9) & same_band).any(axis=1).all())
 
     turns = np.array([turn for turn in _CUBIC if keeps_valleys(turn)])
+    return are_related(turns, directions, linear=linear)
+
+
+def are_related(turns: Array, directions: Sequence[Vector], *, linear: bool) -> bool:
+    """The same, given the crystal's Cartesian rotations."""
     if linear and len(turns) == len(_CUBIC):  # a cubic crystal's mobility is a scalar
         return True
     return bool((np.array(directions) @ (turns @ directions[0]).T > 1 - 1e-12).any(axis=1).all())

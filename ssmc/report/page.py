@@ -81,8 +81,12 @@ def _undefined(results: Results) -> list[str]:
 def _study(results: Results) -> dict[str, Any]:
     """The resolved study as a file that repeats the run, unless it is too long to show."""
     written = results.attributes()["study"]
-    mechanisms = results.study["material"]["mechanisms"].values()
-    study = {"has_callables": any(m["kind"] == "callable" for m in mechanisms), "text": ""}
+    material = results.study["material"]
+    kinds = {
+        part["kind"] for part in (*material["mechanisms"].values(), material.get("bands")) if part
+    }
+    files = json.loads(results.attributes().get("band_files", "[]"))
+    study = {"has_callables": bool(kinds & {"callable", "function"}), "files": files, "text": ""}
     if len(written) > _MOST_STUDY:
         return study
     text = yaml.safe_dump(results.study, sort_keys=False, default_flow_style=None, width=100)
@@ -94,7 +98,7 @@ def write_report(store_path: Path, figures_dir: Path, html_path: Path) -> None:
     results = Results(store_path)
     attrs, template = results.attributes(), environment().get_template("page.html.jinja")
     page = template.render(
-        name=attrs["name"],
+        name=attrs["name"] + ": holes" * (results.carriers == "holes"),
         conditions=results.conditions,
         extent=_extent(results),
         has_edge_marks=not results.steady.all(),

@@ -101,6 +101,7 @@ class Results:
         self.warnings: list[str] = json.loads(attrs["warnings"])
         self.targets: dict[str, float] = self.study.get("precision", {})
         self.material = str(self.study["material"].get("name") or "material")
+        self.carriers: str = attrs.get("carriers", "electrons")
         names = self._array("converged").metadata.to_dict()["dimension_names"]
         assert isinstance(names, tuple)
         self.axes = [self._axis(str(name), names) for name in names]
@@ -248,7 +249,11 @@ class Results:
         """What all the points share."""
         is_gas = "gas_density" in self.study["material"]
         fixed = [a for a in self.axes if len(a) == 1 and not (is_gas and a.name == "doping")]
-        parts = [self.material, *(axis.describe(0) for axis in fixed)]
+        has_both = "bands" in self.study["material"]
+        parts = [
+            f"{self.carriers} in " * has_both + self.material,
+            *(axis.describe(0) for axis in fixed),
+        ]
         names = {axis.name for axis in self.axes}
         magnetic = self.study.get("magnetic_field")
         if "field_direction" not in names and (magnetic or not is_gas):

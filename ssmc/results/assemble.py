@@ -175,6 +175,8 @@ class _Assembly:
             "seed": self.settings.seed,
             "study": json.dumps(resolved),
             "material": json.dumps(resolved["material"]),
+            "carriers": study.material.carriers,
+            "band_files": json.dumps(study.band_files),
             "versions": json.dumps(versions()),
             "warnings": json.dumps([*study.warnings, *self.warnings.sentences()]),
         }

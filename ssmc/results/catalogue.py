@@ -36,7 +36,7 @@ _ENTRIES: dict[str, tuple] = {  # type: ignore[type-arg]
     "scattering_rate": ("1/s", "mean rate of real scattering"),
     "ionisation_coefficient": ("1/m", "ionisations per distance drifted along the force"),
     "valley_occupancy": ("1", "share of the time spent in each valley", ("valley",)),
-    "drift_vector": ("m/s", "the electrons' mean velocity in crystal axes", ("component",)),
+    "drift_vector": ("m/s", "the carriers' mean velocity in crystal axes", ("component",)),
     "hall_velocity": ("m/s", "drift velocity along E × B, odd in B"),
     "hall_mobility": ("m^2/(V s)", "Hall mobility"),
     "hall_factor": ("1", "Hall factor"),

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from ssmc.physics.full_band.edge_valley import in_valleys
 from ssmc.physics.material import Material
 from ssmc.physics.point import Vector
 from ssmc.physics.scattering import Scattering
-from ssmc.physics.valleys import are_equivalent, probed_rate
+from ssmc.physics.valleys import are_equivalent, are_related, probed_rate
 from ssmc.study.variation import Variation
 
 __all__ = ["idle_conditions", "idle_densities", "idle_parameters"]
@@ -20,10 +21,11 @@ def _physics(
     material: Material, temperature: float, doping: float, density: float | None = None
 ) -> list[Any]:
     """All that the motion of a carrier depends on, but for its start."""
-    scattering = Scattering(material, temperature, doping, density)
+    scattering = Scattering(in_valleys(material), temperature, doping, density)
     lowest = min(band.offset for band in scattering.bands)
     valleys = sum(band.degeneracy for band in scattering.bands)
     found: list[Any] = [material.top_energy(), np.array(scattering.inverse_masses).tolist()]
+    found.append(material.bands and material.bands.digest)
     found.append(scattering.is_degenerate and scattering.equilibrium.edge_level)
     for band, channels in zip(scattering.bands, scattering.channels, strict=True):
         found += [band.nonparabolicity, round(band.offset - lowest, 12), band.degeneracy / valleys]
@@ -41,7 +43,10 @@ def idle_parameters(
     """A sweep is idle if its first, middle and last values are alike at both ends of the others."""
 
     def alike(materials: Sequence[Material]) -> bool:
-        kinds = ((m.effective_density_of_states(temperature), m.statistics) for m in materials)
+        kinds = (
+            (m.effective_density_of_states(temperature), m.statistics)
+            for m in map(in_valleys, materials)
+        )
         if (doping or density) and len(set(kinds)) > 1:
             return False
         first, *others = (_physics(m, temperature, doping, density) for m in materials)
@@ -78,7 +83,7 @@ def idle_densities(
     if densities[-1] is None or transient:
         return []
     other = densities[0] if len(densities) > 1 else densities[-1] + 1e22
-    for material in materials:
+    for material in map(in_valleys, materials):
         if material.is_fermi_dirac or Scattering(material, temperature, doping).is_elastic:
             return []
         one, another = (_physics(material, temperature, doping, n) for n in (other, densities[-1]))
@@ -88,6 +93,22 @@ def idle_densities(
         "`carrier_density` has no effect: under Boltzmann statistics it sets the screening, on "
         "which no rate depends in this study. Give `statistics: fermi-dirac`, or a `doping`."
     ]
+
+
+def _are_equivalent(
+    material: Material,
+    temperature: float,
+    doping: float,
+    directions: Sequence[Vector],
+    *,
+    linear: bool,
+) -> bool:
+    if not material.bands:
+        return are_equivalent(Scattering(material, temperature, doping), directions, linear=linear)
+    dispersion = material.bands.edge(material.carriers).dispersion
+    to_cartesian = dispersion.reciprocal.T
+    turns = to_cartesian @ dispersion.rotations @ np.linalg.inv(to_cartesian)
+    return are_related(turns, directions, linear=linear)
 
 
 def idle_conditions(
@@ -114,7 +135,7 @@ def idle_conditions(
         and not transient
         and all(
             _physics(m, coldest, doping) == _physics(m, hottest, doping)
-            and not Scattering(m, hottest, doping).is_elastic
+            and not Scattering(in_valleys(m), hottest, doping).is_elastic
             for m in materials
         )
     ):
@@ -126,7 +147,7 @@ def idle_conditions(
         len(directions) > 1
         and not magnetic
         and all(
-            are_equivalent(Scattering(m, hottest, doping), directions, linear=not any(fields))
+            _are_equivalent(m, hottest, doping, directions, linear=not any(fields))
             for m in materials
         )
     ):

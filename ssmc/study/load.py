@@ -16,13 +16,13 @@ from ssmc.physics.material import NO_HOLES, Material
 from ssmc.physics.point import Vector
 from ssmc.study.degeneracy import refuse_unsolvable
 from ssmc.study.effort import read_settings
-from ssmc.study.materials import Draft, read_material
+from ssmc.study.materials import Draft, read_material, with_paths_found
 from ssmc.study.measured_grid import Grid
 from ssmc.study.measurements import read_measured
 from ssmc.study.settings import Settings
 from ssmc.study.spec import StudySpec
 from ssmc.study.study import Study
-from ssmc.study.validity import validity_warnings
+from ssmc.study.validity import refuse_unusable_bands, validity_warnings
 from ssmc.study.values import Axis, Scale, read_values
 from ssmc.study.variation import vary
 from ssmc.study.vectors import read_directions, read_fields, read_magnetic_fields
@@ -102,12 +102,12 @@ def _build(document: Document) -> Study:
     spec = validate(StudySpec, document.data)
     settings, warnings = read_settings(spec)
     draft = read_material(spec.material, document, ("material",))
-    variation = vary(_with_study_keys(draft, spec), spec.disable, spec.changes or {})
-    for material in variation.materials:
-        try:
-            material.top_energy()  # reads the bands
-        except InputError as error:
-            raise draft.locate(error, trace=False) from None
+    changes = with_paths_found(spec.changes or {}, document.folder)
+    variation = vary(_with_study_keys(draft, spec), spec.disable, changes)
+    try:
+        refuse_unusable_bands(variation.materials)
+    except InputError as error:
+        raise draft.locate(error, trace=False) from None
     densities = {material.gas_density for material in variation.materials}
     gas_density = densities.pop() if len(densities) == 1 else None
 

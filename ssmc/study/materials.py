@@ -20,7 +20,15 @@ from ssmc.physics.material import Material
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.study.rate_tables import RateFiles, TableSource
 
-__all__ = ["Draft", "build_material", "load_material", "preset_names", "read_material", "spelled"]
+__all__ = [
+    "Draft",
+    "build_material",
+    "load_material",
+    "preset_names",
+    "read_material",
+    "spelled",
+    "with_paths_found",
+]
 
 MAX_EXTENDS = 16
 MAX_ENTRIES = 1000  # valleys, and mechanisms
@@ -110,8 +118,8 @@ def _extended(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
                     problem = f"this is {name} again"
                     raise InputError(problem, "Keep one of them.", key=(group, written))
                 changes[group][name] = value
-    if "comparison" in changes:  # figures of two materials must not mix
-        base = base | {"comparison": None}
+    # Figures of two materials must not mix.
+    base = base | dict.fromkeys(changes.keys() & {"comparison", "hole_comparison"})
     for given, other in (("bands", "valleys"), ("valleys", "bands")):
         if changes.get(given):  # it takes the other's place
             base = base | {other: {} if other == "valleys" else None}
@@ -194,16 +202,34 @@ def _read_layers(source: Any, document: Document, key: Key) -> list[_Layer]:
         source, key = data.pop("extends"), (*key, "extends")
 
 
+def _file(written: Any, folder: Path) -> Path:
+    if not isinstance(written, str | os.PathLike):
+        raise InputError(f"found {shown(written)}", "Give a file's path.")
+    return find_file(os.fspath(written), folder)
+
+
 def _with_file_found(part: Any, folder: Path) -> Any:
     if not isinstance(part, Mapping) or not (key := entry(part, "file")):
         return part
     with under(key):
-        if not isinstance(part[key], str | os.PathLike):
-            raise InputError(f"found {shown(part[key])}", "Give a file's path.")
-        path = find_file(part[key], folder)
+        path = _file(part[key], folder)
     # A table is read at once. Other files are read again, by steps that run in other folders.
     is_table = fold(part.get(entry(part, "kind"))) == "tabulated"
     return {**part, key: str(path if is_table else path.absolute())}
+
+
+def with_paths_found(changes: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+    """A study's `set`, whose paths are relative to the study."""
+    found = {}
+    for key, value in changes.items():
+        with under("set", key):
+            if fold(key.rpartition(".")[2]) != "file":
+                found[key] = _with_file_found(value, folder)
+                continue
+            items = as_list(value)
+            paths = [str(_file(item, folder).absolute()) for item in items or [value]]
+            found[key] = paths if items else paths[0]
+    return found
 
 
 def _with_files_found(data: dict[str, Any], folder: Path) -> dict[str, Any]:

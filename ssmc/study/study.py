@@ -58,6 +58,12 @@ class Study:
         return self._materials[0]
 
     @property
+    def band_files(self) -> list[dict[str, str]]:
+        """The name and the SHA-256 of each file that the runs read."""
+        pairs = dict.fromkeys(pair for m in self._materials for pair in m.file_hashes.items())
+        return [{"name": name, "sha256": digest} for name, digest in pairs]
+
+    @property
     def shape(self) -> tuple[int, ...]:
         """The length of each axis."""
         return tuple(len(axis.values) for axis in self.axes)
@@ -91,7 +97,7 @@ class Study:
         return Points(rows, [self._materials[i] for i in materials.tolist()])
 
     def resolved(self) -> dict[str, Any]:
-        """JSON data that needs no other file and loads as the same study. Key order matters."""
+        """JSON data that loads as the same study, given any band files. Key order matters."""
         written = {
             "name": self.name,
             "material": self.material.model_dump(mode="json", exclude_none=True),

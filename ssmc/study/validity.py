@@ -7,6 +7,8 @@ from typing import TypeVar
 from ssmc.inputs.errors import InputError
 from ssmc.physics.approximations import strained
 from ssmc.physics.double_counting import double_counting
+from ssmc.physics.full_band.edge_valley import in_valleys
+from ssmc.physics.full_band.summary import edges_of
 from ssmc.physics.magnitudes import implausible
 from ssmc.physics.material import Material
 from ssmc.physics.point import Vector
@@ -15,7 +17,7 @@ from ssmc.physics.valleys import closed_groups, heats_unevenly
 from ssmc.study.idle_keys import idle_conditions, idle_densities, idle_parameters
 from ssmc.study.variation import Variation
 
-__all__ = ["validity_warnings"]
+__all__ = ["refuse_unusable_bands", "validity_warnings"]
 
 _T = TypeVar("_T")
 
@@ -47,10 +49,48 @@ def _unjoined(scattering: Scattering, *, uneven: bool) -> dict[str, str]:
     return {}
 
 
+def refuse_unusable_bands(materials: Sequence[Material]) -> None:
+    """Reads the bands, and looks for the edges of a few of the materials."""
+    for material in materials:
+        material.top_energy()
+    for material in _spread(materials, 5):
+        bands = material.bands
+        # A file says which bands are filled, and its reader knows a metal.
+        if bands and not bands.file_hashes and len(edges_of(bands)[0]) == 2 and bands.gap() < -1e-6:
+            problem = f"the valence and conduction bands overlap by {-bands.gap():.3g} eV: a metal"
+            cure = "Check the parameters and their units, or open a gap with `scissor`."
+            raise InputError(problem, cure, key="bands")
+
+
+def _thermal_in_polar(material: Material) -> dict[str, str]:
+    acting = material.acting_mechanisms.items()
+    names = [name for name, m in acting if getattr(m, "final_state", None) == "thermal"]
+    if not names or not material.is_polar:
+        return {}
+    return {
+        "polar": f"`final_state: thermal` of {names[0]!r} makes every collision lose all momentum, "
+        "but this crystal is polar, and polar phonons scatter mostly forward. If the rate counts "
+        "them in full, the mobility is too low. State the momentum relaxation rate, or use "
+        "`valleys` with `kind: polar-optical`."
+    }
+
+
+def _without_final_valleys(material: Material, scattering: Scattering) -> dict[str, str]:
+    """Valleys refuse this, but the minima of full bands are unknown until they are searched."""
+    return {
+        name: f"The intervalley phonon {name!r} scatters nothing: the {material.carriers} of these "
+        "bands have no such final valley. Use `kind: optical`, or give it the other `carriers`."
+        for name, mechanism in material.acting_mechanisms.items()
+        if material.bands
+        and mechanism.kind == "intervalley"
+        and not mechanism.channels(scattering.hosts[0])
+    }
+
+
 def _outside_comparison(
     materials: Sequence[Material], conditions: Mapping[str, Sequence[float]]
 ) -> list[str]:
-    if (comparison := materials[0].comparison) is None:
+    if (comparison := materials[0].carriers_comparison) is None:
         return []
     changed = any(not m.fingerprint.startswith(comparison.fingerprint) for m in materials)
     return comparison.warnings(conditions, changed=changed)
@@ -79,13 +119,17 @@ def validity_warnings(
     found: list[dict[str, str]] = []
     for material in variation.materials:
         found += [implausible(material), double_counting(material)]
-    if materials[0].bands:
-        return [warning for concerns in found for warning in concerns.values()]
-    for material in materials:
-        try:
-            scattering = Scattering(material, temperatures[-1], dopings[-1], densities[-1])
-        except ValueError as error:
-            raise InputError(str(error), key="material") from None
+    estimated = [in_valleys(material) for material in materials]
+    for material, valleys in zip(materials, estimated, strict=True):
+        # Rates from a file are known at some temperatures only.
+        for temperature in conditions["temperature"] if material.file_hashes else temperatures[-1:]:
+            try:
+                scattering = Scattering(valleys, temperature, dopings[-1], densities[-1])
+            except InputError:
+                raise
+            except ValueError as error:
+                raise InputError(str(error), key="material") from None
+        found += [_thermal_in_polar(material), _without_final_valleys(material, scattering)]
         uneven = any(fields) and heats_unevenly(scattering, directions, magnetic_fields)
         found.append(_unjoined(scattering, uneven=uneven))
     for temperature, doping, density, field, material in itertools.product(
@@ -93,7 +137,7 @@ def validity_warnings(
         _spread(dopings, 3)[::-1],
         _spread(densities, 2)[::-1],
         weakest,
-        materials,
+        estimated,
     ):
         found.append(strained(material, temperature, doping, field, magnetic_fields, density))
     first: dict[str, str] = {}
@@ -107,6 +151,6 @@ def validity_warnings(
     )
     warnings += idle_densities(materials, temperatures[0], dopings[-1], densities, transient)
     warnings += idle_parameters(variation, temperatures[-1], dopings[-1], densities[-1])
-    for material, temperature in itertools.product(materials, temperatures):
+    for material, temperature in itertools.product(estimated, temperatures):
         warnings += material.warnings(temperature)
     return list(dict.fromkeys(warnings))

@@ -33,7 +33,7 @@ def fingerprint_of(study: Study) -> str:
     A change reruns every step. Batches have finer keys, so those that still hold are reused.
     """
     resolved = {key: value for key, value in study.resolved().items() if key != "cluster"}
-    digest = hashlib.sha256(json.dumps(resolved).encode())
+    digest = hashlib.sha256(json.dumps([resolved, study.band_files]).encode())
     for source in sorted(_PACKAGE.rglob("[!.]*")):
         if source.is_file() and "__pycache__" not in source.parts:
             digest.update(source.read_bytes())

@@ -6,6 +6,7 @@ import pytest
 from ssmc import InputError
 from ssmc.physics.full_band.crystal_model import TO_CARTESIAN
 from ssmc.physics.full_band.pseudopotential import into_wedge
+from ssmc.physics.full_band.summary import summary
 from ssmc.physics.full_band.symmetry import scattered_points
 from ssmc.study import load_material
 
@@ -106,3 +107,11 @@ def test_the_reduced_basis_gives_the_plane_waves_bands(source):
 def test_the_wedge_holds_equivalent_points():
     folded = into_wedge(np.array([[0.1, -1.9, 2.3], [1.0, 1.0, 0.9], [0.6, 0.7, -0.8]]))
     assert folded == pytest.approx(np.array([[0.3, 0.1, 0.1], [0.1, 0, 0], [0.4, 0.3, 0.2]]))
+
+
+def test_the_summary_tells_what_was_found():
+    text = "\n".join(summary(bands_of(BOYKIN, atom=ATOM)))
+    assert "Gap: 1.131 eV, indirect" in text
+    assert "6 minima, at 0.813 of the way from Γ to X" in text
+    assert "Principal masses: 0.891, 0.201, 0.201" in text
+    assert "Masses along [111]: 0.734, 0.144" in text

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ssmc import InputError
+from ssmc.physics.full_band.path import path_through
 from ssmc.physics.full_band.symmetry import scattered_points
 from ssmc.study import load_material, load_study
 
@@ -106,3 +107,55 @@ def test_bands_replace_valleys_and_sweep():
     materials = [point.material for _, point in swept.points()]
     assert [(m.valleys, m.top_energy()) for m in materials] == [({}, 1), ({}, 2)]
     assert materials[0].bands.digest != materials[1].bands.digest
+
+
+def warnings_of(source, **keys):
+    return " ".join(study(source, **keys).warnings)
+
+
+def test_the_usual_warnings_come_from_the_band_edge():
+    assert warnings_of(material(), field_direction=["<100>", "<111>"]) == ""
+    assert "no effect" in warnings_of(material(), field_direction=["<100>", "<001>"])
+    layered = material(energy=lambda k: cosines(k, (0.25, 0.25, 0.05)))
+    assert warnings_of(layered, field_direction=["<100>", "<001>"], field=0) == ""
+    # m = ħ²/2ta² = 0.6096, so N_c = 2.509e19 m^(3/2)
+    assert "density of states is 1.19e+19 cm^-3" in warnings_of(material(), doping="1e19 cm^-3")
+    assert warnings_of(material(), set={"bands.refinement": [0, 1]}) == ""
+    both = material({"bath": BATH, "more": BATH | {"carriers": "holes"}})
+    assert "no effect" in warnings_of(both, set={"mechanisms.more.rate": "2e13 /s"})
+    phonon = {"kind": "intervalley", "phonon_energy": "60 meV", "coupling": "5e8 eV/cm"}
+    lone = material({"bath": BATH, "phonon": phonon}) | {"density": "2329 kg/m^3"}
+    assert "'phonon' scatters nothing" in warnings_of(lone)
+
+
+def test_thermal_final_states_are_warned_of_in_a_polar_crystal():
+    source = material({"bath": BATH | {"final_state": "thermal"}}) | {"permittivity": 12.9}
+    assert warnings_of(source | {"optical_permittivity": 12.9}) == ""
+    assert "this crystal is polar" in warnings_of(source | {"optical_permittivity": 10.9})
+
+
+def test_overlapping_bands_need_a_scissor():
+    bands = {"energy": lambda k: cosines(k)[:, None] + [0, 2.8], "valence_bands": 1}
+    with pytest.raises(InputError, match=r"overlap by 0\.2 eV: a metal"):
+        study(material(**bands))
+    assert study(material(**bands, scissor="1 eV")).material.bands.gap() == pytest.approx(0.8)
+
+
+HEXAGONAL = np.array([[1, 0, 0], [0.5, 0.75**0.5, 0], [0, 0, 1.6]])
+
+
+@pytest.mark.parametrize(
+    ("cell", "lengths"),
+    [
+        (np.eye(3), {"X": 0.5, "M": 0.5**0.5, "R": 0.75**0.5}),
+        ((1 - np.eye(3)) / 2, {"X": 1, "L": 0.75**0.5, "W": 1.25**0.5, "K": 1.125**0.5}),
+        (0.5 - np.eye(3), {"H": 1, "N": 0.5**0.5, "P": 0.75**0.5}),
+        (HEXAGONAL, {"M": 3**-0.5, "K": 2 / 3, "A": 1 / 3.2}),
+        (np.diag([1.5, 1, 1]), {"X": 0.5, "M": 0.5**0.5, "Z": 1 / 3}),
+        (np.diag([1, 2, 4]), {"½00": 0.5, "0½0": 0.25, "00½": 0.125}),
+    ],
+)
+def test_named_points_lie_at_their_distance_in_any_frame(cell, lengths):
+    cell = A * cell @ np.linalg.qr(scattered_points(3))[0]
+    points = {name: k @ np.linalg.inv(cell).T * A for name, k in path_through(cell)}
+    assert {name: np.linalg.norm(points[name]) for name in lengths} == pytest.approx(lengths)

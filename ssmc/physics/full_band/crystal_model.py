@@ -13,6 +13,7 @@ from ssmc.physics.constants import Array
 from ssmc.physics.full_band.dispersion import Carriers, Dispersion, FullBands
 from ssmc.physics.full_band.edges import minima, on_grid
 from ssmc.physics.full_band.symmetry import rotations_of
+from ssmc.physics.full_band.threads import one_thread
 
 Level = Annotated[float, Quantity("eV", sign="any")]
 
@@ -58,9 +59,10 @@ def _spectrum(model: CrystalModel) -> Spectrum:
 
 
 def _energies(model: CrystalModel, carriers: Carriers, k: Array) -> Array:
-    levels, filled = _spectrum(model)
-    parts = np.array_split(k @ TO_CARTESIAN, len(k) // CHUNK + 1)
-    values = np.concatenate([levels(part) for part in parts])
+    with one_thread():
+        levels, filled = _spectrum(model)
+        parts = np.array_split(k @ TO_CARTESIAN, len(k) // CHUNK + 1)
+        values = np.concatenate([levels(part) for part in parts])
     return values[:, filled:] if carriers == "electrons" else -values[:, filled - 1 :: -1]
 
 

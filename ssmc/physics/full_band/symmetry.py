@@ -48,6 +48,13 @@ def rotations_of(
     return np.unique(np.concatenate([rotations, -rotations]), axis=0)
 
 
+def conventional_cell(cell: Array) -> tuple[int, Array]:
+    """The space group of the bare lattice, and its conventional cell in the same frame."""
+    lattice = (_of_unit_volume(cell), np.zeros((1, 3)), [0])
+    found = _spglib("get_symmetry_dataset", lattice, TOLERANCE)
+    return int(found.number), np.linalg.inv(found.transformation_matrix).T @ cell
+
+
 def reduced_cell(cell: Array) -> Array:
     """The same lattice in the same Cartesian frame, with the shortest reciprocal vectors."""
     reciprocal = _of_unit_volume(np.asarray(np.linalg.inv(cell).T, float))

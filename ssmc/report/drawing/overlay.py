@@ -77,7 +77,7 @@ def _curves(results: Results, quantity: str, series: Series) -> dict[int, Curve]
         for number, curve in enumerate(map(CURVES.get, study["material"].get("published") or ()))
         if curve
         and curve.quantity in (quantity, *stands_for.get(quantity, ()))
-        and curve.carriers == study.get("carriers", "electrons")
+        and curve.carriers == results.carriers
     }
     written = np.reshape(study["field_direction"], (-1, 3))
     direction = np.abs(written[_indices(results, series).get("field_direction", 0)])
