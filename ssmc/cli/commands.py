@@ -133,6 +133,48 @@ def fit(
 
 
 @app.command()
+def export(
+    folders: Annotated[
+        list[Path],
+        typer.Argument(
+            metavar="DIR [DIR]", help="Finished sweeps: electrons, holes or one of each."
+        ),
+    ],
+    to: Annotated[str, typer.Option(metavar="NAME", help="devsim, allpix or garfield.")],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")],
+    at: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="KEY=VALUE", help="Choose from a sweep: temperature=300K. Repeatable."
+        ),
+    ] = None,
+    tolerance: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="The misfit allowed to a mobility.  [default: 5%]"),
+    ] = None,
+    hole_mobility: Annotated[
+        str | None,
+        typer.Option(metavar="MU", help="For allpix without a sweep of holes: '450 cm^2/V/s'."),
+    ] = None,
+    force: Annotated[
+        bool, typer.Option("--force", help="Replace a file that is not an unedited export.")
+    ] = False,
+) -> None:
+    """Write finished sweeps as a device simulator reads them."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    from ssmc.export.command import export
+    from ssmc.workflow.display import say, warn
+
+    draft = export(
+        folders, to, out, at=at or (), tolerance=tolerance, hole_mobility=hole_mobility, force=force
+    )
+    for fact in draft.facts:
+        say(fact)
+    warn(draft.warnings)
+    say(f"Wrote {out}")
+
+
+@app.command()
 def status(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="An output folder.")],
 ) -> None:
