@@ -1,45 +1,51 @@
-"""snakemake --cores all [--configfile STUDY.yaml] [all | paper | validate]"""
+"""snakemake --cores all [--configfile STUDY.yaml] [all | paper | validate]
+
+Another workflow can take this one as a `module`: see examples/device/Snakefile.
+"""
 
 import sys
 
 from snakemake.utils import min_version
 
 from ssmc.output.folder import FIGURE_PARTS
+from ssmc.workflow.module import Module
 from ssmc.workflow.session import Session
 
 min_version("9.11")
 
-session = Session(workflow, config)
-folder, stamps = session.folder, session.stamps
 CORES = workflow.resource_settings.cores or 1
 # Rules take the interpreter as a resource: as a param, its path would cause needless reruns.
 PYTHON = sys.executable
 
 
-report: "workflow/report/workflow.rst"
+if not workflow.modifier.is_main_snakefile():
+    part = Module(workflow, config, __name__)
 
+    include: "workflow/rules/module.smk"
 
-include: "workflow/rules/sweep.smk"
-include: "workflow/rules/report.smk"
-include: "workflow/rules/reference.smk"
+else:
+    session = Session(workflow, config)
+    folder, stamps = session.folder, session.stamps
 
+    report: "workflow/report/workflow.rst"
 
-rule all:
-    default_target: True
-    localrule: True
-    input:
-        rules.simulate.output,
-        rules.assemble.output,
-        rules.write_report.output,
+    include: "workflow/rules/sweep.smk"
+    include: "workflow/rules/report.smk"
+    include: "workflow/rules/reference.smk"
 
+    rule all:
+        default_target: True
+        localrule: True
+        input:
+            rules.simulate.output,
+            rules.assemble.output,
+            rules.write_report.output,
 
-onstart:
-    session.start()
+    onstart:
+        session.start()
 
+    onsuccess:
+        session.finish(success=True)
 
-onsuccess:
-    session.finish(success=True)
-
-
-onerror:
-    session.finish(success=False)
+    onerror:
+        session.finish(success=False)

@@ -12,6 +12,7 @@ from ssmc.output.files import read_json, write_json
 from ssmc.output.folder import Folder
 from ssmc.output.ownership import current_run
 from ssmc.output.status import Status
+from ssmc.workflow import SNAKEFILE
 
 if TYPE_CHECKING:
     from ssmc.study import Study
@@ -23,8 +24,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 def workflow_root() -> Path:
     """The folder with the Snakefile: the checkout, or the copy that a wheel carries."""
-    packaged = _PACKAGE / "_workflow"
-    return packaged if packaged.is_dir() else _PACKAGE.parent
+    return Path(SNAKEFILE).parent
 
 
 def fingerprint_of(study: Study) -> str:

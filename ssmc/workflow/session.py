@@ -19,11 +19,11 @@ from ssmc.workflow.plan import fingerprint_of, planned_study, workflow_root, wri
 if TYPE_CHECKING:
     from ssmc.study import Study
 
-__all__ = ["Session"]
+__all__ = ["Session", "one_message", "with_overrides"]
 
 
 @contextmanager
-def _one_message() -> Iterator[None]:
+def one_message() -> Iterator[None]:
     """Snakemake would add a traceback to an exception, and turn any exit status into 1."""
     try:
         yield
@@ -43,7 +43,7 @@ class Session:
         os.environ.update(search_path())
         overrides = dict(workflow.config_settings.config)
         self.out: str | None = overrides.pop("out", None)
-        with _one_message():
+        with one_message():
             if "fingerprint" in config:
                 self.folder, self.fingerprint = Folder(Path("..")), config["fingerprint"]
                 if not workflow.remote_exec:
@@ -71,14 +71,14 @@ class Session:
         where = self.folder.path.resolve()
         if self._workflow.non_local_exec and set(str(where)) & set("$`\"'\\"):
             # Snakemake's executors put paths on a command line without full quoting.
-            with _one_message():
+            with one_message():
                 problem = "a path with $, a quote or a backslash cannot be passed to a batch job"
                 raise InputError(problem, "Use a plainer name or folder.", file=str(where))
         if self._study is None or rules <= {"paper", "validate"}:
             return
         from ssmc.workflow.display import showing_progress, warn
 
-        with _one_message():
+        with one_message():
             self._resources.enter_context(claim(self.folder, self.fingerprint))
             write_plan(self.folder, self._study, self.fingerprint)
         warn(cache_warnings())
@@ -90,7 +90,7 @@ class Session:
         if success and self._started and self.stamps.table.exists():
             from ssmc.workflow.display import conclude
 
-            with _one_message():
+            with one_message():
                 conclude(self.folder, self.stamps)
 
 
@@ -101,4 +101,10 @@ def _load(configfiles: list[Path], overrides: dict[str, Any]) -> "Study":
     if len(configfiles) > 1:
         raise InputError("more than one study", "Run them one by one.", key="--configfile")
     study = load_study(configfiles[0] if configfiles else workflow_root() / "config/default.yaml")
+    return with_overrides(study, overrides)
+
+
+def with_overrides(study: "Study", overrides: dict[str, Any]) -> "Study":
+    from ssmc.study import load_study
+
     return load_study(study.resolved() | overrides) if overrides else study
