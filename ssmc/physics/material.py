@@ -88,6 +88,7 @@ class Material(Model):
             raise InputError(*NO_HOLES, key="carriers")
         for name, mechanism in self.mechanisms.items():
             with under("mechanisms", name):
+                mechanism.check_bands(self.bands)
                 if self.bands:
                     refuse_lacking(mechanism)
                 elif mechanism.carriers == "holes":

@@ -108,6 +108,8 @@ def _build(document: Document) -> Study:
         refuse_unusable_bands(variation.materials)
     except InputError as error:
         raise draft.locate(error, trace=False) from None
+    for material in variation.materials:
+        warnings += material.bands.warnings(material.carriers) if material.bands else []
     densities = {material.gas_density for material in variation.materials}
     gas_density = densities.pop() if len(densities) == 1 else None
 

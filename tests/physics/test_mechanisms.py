@@ -30,8 +30,8 @@ def test_every_kind_has_a_case():
         get_args(kind.model_fields["kind"].annotation)[0]
         for kind in get_args(get_args(AnyMechanism)[0])
     }
-    # Ionisation has no matrix element here, and tests of its own.
-    assert kinds - {"impact-ionisation"} == {name.split()[0] for name in oracle.CASES}
+    # These have no matrix element here, and tests of their own.
+    assert kinds - {"impact-ionisation", "perturbo"} == {name.split()[0] for name in oracle.CASES}
 
 
 @pytest.mark.parametrize("name", oracle.CASES)

@@ -78,6 +78,10 @@ class FullBands(Model):
         """In eV, with `scissor`. Raises InputError unless these bands have both carriers."""
         return self.edge("electrons").energy + self.edge("holes").energy + self.scissor
 
+    def warnings(self, carriers: Carriers) -> list[str]:
+        """Doubts about the bands themselves."""
+        return []
+
     @property
     def file_hashes(self) -> dict[str, str]:
         """The SHA-256 of each file that is read, by its name without the folder."""

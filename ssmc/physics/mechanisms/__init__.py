@@ -10,6 +10,7 @@ from ssmc.physics.mechanisms.given import Constant, CrossSection, PowerLaw, Reso
 from ssmc.physics.mechanisms.impurity import Alloy, BrooksHerring, ConwellWeisskopf, Ridley
 from ssmc.physics.mechanisms.ionisation import ImpactIonisation
 from ssmc.physics.mechanisms.optical import Intervalley, NonPolarOptical, PolarOptical
+from ssmc.physics.mechanisms.perturbo import PerturboRates
 
 AnyMechanism = Annotated[
     ElasticAcoustic
@@ -28,6 +29,7 @@ AnyMechanism = Annotated[
     | Resonance
     | CrossSection
     | Tabulated
+    | PerturboRates
     | Function,
     Field(discriminator="kind"),
 ]

@@ -11,7 +11,7 @@ from pydantic import Field
 from ssmc.inputs.model import Model
 from ssmc.physics.band import Band
 from ssmc.physics.constants import HBAR, Array, thermal_energy
-from ssmc.physics.full_band.dispersion import Carriers
+from ssmc.physics.full_band.dispersion import Carriers, FullBands
 from ssmc.physics.laws import Isotropic, Law
 
 
@@ -97,6 +97,9 @@ class Mechanism(Model):
 
     def check(self, bands: Mapping[str, Band], constants: Mapping[str, float]) -> None:
         """Raise ValueError if the mechanism makes no sense here. Full bands have no `bands`."""
+
+    def check_bands(self, bands: FullBands | None) -> None:
+        """Raise InputError if it cannot go with these full bands, or with none."""
 
     @abstractmethod
     def channels(self, host: Host) -> list[Channel]:
