@@ -6,4 +6,8 @@ from ssmc.physics.point import Point
 
 
 def engine_for(point: Point) -> Engine:
+    if point.material.bands:
+        from ssmc.engines.mesh.engine import MeshEngine  # which runs on valleys need not load
+
+        return MeshEngine(point)
     return ValleyEngine(point)

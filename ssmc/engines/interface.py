@@ -165,5 +165,8 @@ class Engine(Protocol):
     def blocking_error(self, histogram: Array, drift: float, energy: float) -> float:
         """The likely relative error of results with these means; 0 where blocking is exact."""
 
+    def mesh_error(self, histogram: Array) -> float | None:
+        """The likely relative error from the mesh, if there is one, at these shares of the time."""
+
     def lost_share(self, histogram: Array, gammas: Array) -> Array:
         """⟨max(R − Γ, 0)⟩/⟨R⟩ for the shares of the time in each (band, bin)."""

@@ -8,7 +8,11 @@ PACKAGE = Path(__file__).parent.parent
 COMPILED = (
     "engines/vectors",
     "engines/trajectories",
+    "engines/collisions/kernel.py",
+    "engines/collisions/layout.py",
     "engines/valleys/kernel",
+    "engines/mesh/kernel",
+    "engines/mesh/mesh.py",
     "engines/interface.py",
 )
 

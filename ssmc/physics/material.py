@@ -155,17 +155,18 @@ class Material(Model):
         return self.statistics == "fermi-dirac"
 
     def hosts(
-        self, temperature: float, doping: float, carrier_density: float | None = None
+        self,
+        temperature: float,
+        doping: float,
+        carrier_density: float | None = None,
+        bands: Mapping[str, Band] | None = None,
     ) -> list[Host]:
+        """In its valleys, or in `bands` that stand in for its full ones."""
+        bands = bands or self.valleys
         screening = doping if carrier_density is None else carrier_density
         if screening and self.is_fermi_dirac:
-            screening *= equilibrium_of(
-                (*self.valleys.values(),), temperature, screening
-            ).free_share
-        return [
-            Host(name, self.valleys, self.constants, temperature, doping, screening)
-            for name in self.valleys
-        ]
+            screening *= equilibrium_of((*bands.values(),), temperature, screening).free_share
+        return [Host(name, bands, self.constants, temperature, doping, screening) for name in bands]
 
     @property
     def needs_temperature(self) -> bool:

@@ -1,10 +1,12 @@
 """Every channel of a material at one temperature, doping and carrier density."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
 
+from ssmc.physics.band import Band
 from ssmc.physics.constants import Array, thermal_energy
 from ssmc.physics.equilibrium import Equilibrium, equilibrium_of
 from ssmc.physics.laws import AcousticPhonon, Recoil, gauss
@@ -31,13 +33,13 @@ class Scattering:
     ) -> None:
         self.material, self.temperature, self.doping = material, temperature, doping
         self.carrier_density = doping if carrier_density is None else carrier_density
-        self.hosts = material.hosts(temperature, doping, carrier_density)
+        self.hosts = material.hosts(temperature, doping, carrier_density, self._bands())
         self.bands = [host.band for host in self.hosts]
         offsets = np.array([band.offset for band in self.bands])
         self.bottoms: Array = offsets - offsets.min()  # from the band edge
         self.channels: list[dict[int, Channel]] = [{} for _ in self.hosts]
         index: dict[str, int] = {}
-        for name, mechanism in material.mechanisms.items():
+        for name, mechanism in material.acting_mechanisms.items():
             for host, channels in zip(self.hosts, self.channels, strict=True):
                 for channel in mechanism.channels(host) if mechanism.acts_in(host.name) else []:
                     label = f"{name} {channel.label}".strip()
@@ -48,6 +50,9 @@ class Scattering:
         orientations = [band.orientations for band in self.bands]
         self.valley_band: np.ndarray = np.repeat(np.arange(len(self.bands)), orientations)
         self.inverse_masses = [t for band in self.bands for t in band.inverse_mass_tensors()]
+
+    def _bands(self) -> Mapping[str, Band]:
+        return self.material.valleys
 
     @property
     def valley_names(self) -> list[str]:
@@ -138,7 +143,7 @@ class Scattering:
     @property
     def is_thermal(self) -> bool:
         """Whether Boltzmann's distribution is certain to be stationary at zero field."""
-        mechanisms = self.material.mechanisms.values()
+        mechanisms = self.material.acting_mechanisms.values()
         balanced = self._keeps_energy or all(mechanism.thermal for mechanism in mechanisms)
         return balanced and self.temperature > 0 and not self.is_directional
 

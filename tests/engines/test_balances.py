@@ -9,11 +9,10 @@ from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Run
 from ssmc.engines.choice import engine_for
 from ssmc.engines.trajectories.layout import Tally
-from ssmc.engines.valleys.tables.build import bits_for, build_model
 from ssmc.statistics.estimates import estimates
 from ssmc.study.settings import Settings
 from ssmc.validation import rode
-from tests.engines.valley_kernel import initial_states, run_trajectories
+from tests.engines.valley_kernel import initial_states, run_trajectories, sampler_at
 
 DOPED = {"material": "si", "doping": "1e16 cm^-3"}
 GAMMA_VALLEY = spherical(
@@ -60,10 +59,10 @@ def test_variance_falls(study, drift_gain, energy_gain):
 def test_their_means_are_zero(study, gamma):
     """In strong fields, where every term counts, and under a Γ that cuts rates off."""
     at, count = point(**study), 512
-    model = build_model(at, "constant" if gamma else "local", gamma, bits_for(at))
-    assert bool(len(model.tables.audit)) == bool(gamma)
-    start, windows = initial_states(model, "", range(count)), [[4e3 * model.tick]] * 2
-    out, _ = run_trajectories(model, start, *windows, 1 / model.tick)
+    sampler = sampler_at(at, gamma)
+    assert bool(len(sampler.model.tables.collisions.audit)) == bool(gamma)
+    start, windows = initial_states(sampler, "", range(count)), [[4e3 * sampler.model.tick]] * 2
+    out, _ = run_trajectories(sampler, start, *windows, 1 / sampler.model.tick)
     sums = out.windows[:, -1, Tally.BALANCE : Tally.ENERGY_TIME]
     assert np.all(np.abs(sums.mean(axis=0)) < SIGMAS * sums.std(axis=0) / np.sqrt(count))
 
@@ -89,7 +88,7 @@ def test_errors_match_the_scatter_between_runs(study):
 
 @pytest.mark.parametrize(("material", "field"), [("si", "100 V/cm"), ("gaas", "4 kV/cm")])
 def test_no_pass_is_added_where_it_would_not_pay(material, field):
-    tables = build_model(point(material=material, field=field), "local", None).tables
+    tables = sampler_at(point(material=material, field=field)).model.tables
     assert not len(tables.balance) and not len(tables.response)
 
 

@@ -14,9 +14,8 @@ from ssmc.batches.pilot import make_plan
 from ssmc.batches.run import Run
 from ssmc.engines.choice import engine_for
 from ssmc.engines.trajectories.layout import SPEED, Tally
-from ssmc.engines.valleys.tables.build import build_model
 from ssmc.study.settings import Settings
-from tests.engines.valley_kernel import initial_states, run_trajectories
+from tests.engines.valley_kernel import initial_states, run_trajectories, sampler_at
 
 
 @pytest.mark.parametrize(("magnetic", "tolerance"), [("0 T", 3e-6), ("3 T", 1e-4)])
@@ -36,10 +35,10 @@ def test_a_free_flight_follows_the_equations_of_motion(magnetic, tolerance):
         field_direction=[1, 1, 2],
         magnetic_field=["0 T", magnetic, "0 T"],
     )
-    model, time = build_model(at, "local", None), 1e-12
-    start = initial_states(model, "any", range(5))
-    out, _ = run_trajectories(model, start, [], [time], 1e12)
-    inverse_mass = model.scattering.inverse_masses[0]
+    sampler, time = sampler_at(at), 1e-12
+    start = initial_states(sampler, "any", range(5))
+    out, _ = run_trajectories(sampler, start, [], [time], 1e12)
+    inverse_mass = sampler.model.scattering.inverse_masses[0]
 
     def motion(_, state):
         k = state[:3]
@@ -51,18 +50,20 @@ def test_a_free_flight_follows_the_equations_of_motion(magnetic, tolerance):
         return np.concatenate([force / hbar, velocity, [inertia - 1]]) * time
 
     for k, window in zip(
-        model.geometry.wavevectors(0, start.states[:, 2:5].view(np.float32)),
+        sampler.model.geometry.wavevectors(0, start.states[:, 2:5].view(np.float32)),
         out.windows[:, 1],
         strict=True,
     ):
         end = solve_ivp(
             motion, (0, 1), [*k, 0, 0, 0, 0], rtol=1e-11, atol=1e-25, first_step=1e-3
         ).y[:, -1]
-        displacement = window[:3] @ at.frame() * SPEED * model.tick
+        displacement = window[:3] @ at.frame() * SPEED * sampler.model.tick
         np.testing.assert_allclose(
             displacement, end[3:6], atol=tolerance * np.linalg.norm(end[3:6])
         )
-        assert window[Tally.ENERGY_TIME] * model.tick == pytest.approx(end[6], rel=tolerance, abs=0)
+        assert window[Tally.ENERGY_TIME] * sampler.model.tick == pytest.approx(
+            end[6], rel=tolerance, abs=0
+        )
 
 
 @pytest.mark.parametrize("field", ["0 V/cm", "3 V/cm", "3 kV/cm", "500 kV/cm"])
@@ -74,26 +75,28 @@ def test_the_local_bound_is_never_exceeded(material, field):
     for magnetic in ("0 T", "8 T"):
         at = point(material=material, field=field, doping="1e16 cm^-3", temperature="77 K",
                    field_direction=[1, 2, 3], magnetic_field=["0 T", magnetic, "0 T"])  # fmt: skip
-        model = build_model(at, "local", None)
+        sampler = sampler_at(at)
         out, steps = run_trajectories(
-            model, initial_states(model, "any", range(512)), [], [4e-11], 1e14
+            sampler, initial_states(sampler, "any", range(512)), [], [4e-11], 1e14
         )
         assert steps > 1e5 and not out.windows[..., Tally.OVERFLOWS].any()
 
 
 def test_a_wrong_bound_would_be_counted():
-    model = build_model(point(material="si", field="10 kV/cm"), "local", None)
-    model.tables.bounds.reshape(-1, 4)[:, :2] *= 0.9
+    sampler = sampler_at(point(material="si", field="10 kV/cm"))
+    sampler.model.tables.bounds.reshape(-1, 4)[:, :2] *= 0.9
     out, steps = run_trajectories(
-        model, initial_states(model, "any", range(128)), [], [1e-10], 1e13
+        sampler, initial_states(sampler, "any", range(128)), [], [1e-10], 1e13
     )
     assert out.windows[..., Tally.OVERFLOWS].sum() > steps / 10
 
 
 def test_a_trajectory_does_not_depend_on_its_batch():
-    model = build_model(point(material="si", field="1 kV/cm"), "local", None)
+    sampler = sampler_at(point(material="si", field="1 kV/cm"))
     whole, part = (
-        run_trajectories(model, initial_states(model, "any", some), [1e-12], [1e-11] * 3, 1e13)[0]
+        run_trajectories(sampler, initial_states(sampler, "any", some), [1e-12], [1e-11] * 3, 1e13)[
+            0
+        ]
         for some in (range(300), range(120, 141))
     )
     np.testing.assert_array_equal(whole.windows[120:141], part.windows)

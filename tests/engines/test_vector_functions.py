@@ -14,11 +14,10 @@ from kit import point
 from ssmc.engines.valleys.kernel.collision import scatter
 from ssmc.engines.valleys.kernel.flight import fly_straight, land
 from ssmc.engines.valleys.kernel.lanes import ROW, block
-from ssmc.engines.valleys.tables.build import build_model
 from ssmc.engines.vectors import functions, kinds
 from ssmc.engines.vectors.alias import fill_alias
 from ssmc.engines.vectors.lookup import gather, gather_four
-from tests.engines.valley_kernel import new_lanes
+from tests.engines.valley_kernel import new_lanes, sampler_at
 
 
 @numba.njit
@@ -117,7 +116,7 @@ def test_passes_are_vector_code_without_library_calls():
     passes.compile(
         (
             numba.typeof(new_lanes()),
-            numba.typeof(build_model(point(material="si"), "local", None).tables),
+            numba.typeof(sampler_at(point(material="si")).model.tables),
         )
     )
     (assembly,) = passes.inspect_asm().values()

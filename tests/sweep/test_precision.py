@@ -10,7 +10,7 @@ from kit import assert_agrees, brief_sampler_checks, measured, run, spherical
 
 from ssmc.batches import pilot
 from ssmc.batches.correlation import decay_time
-from ssmc.engines.valleys.tables import build as tables
+from ssmc.engines.valleys import sampler
 from ssmc.results.assemble import assemble
 from ssmc.study import load_study
 from ssmc.sweep import jobs
@@ -145,14 +145,14 @@ def test_a_faint_slow_mode_is_not_taken_for_noise(slow_share, expected):
 
 
 def test_estimators_that_disagree_are_flagged(monkeypatch):
-    build = tables.build_model
+    build = sampler.model_of
 
     def with_a_wrong_lifetime(*arguments):
         model = build(*arguments)
-        model.tables.rates[1::2] *= 1.05
+        model.tables.collisions.rates[1::2] *= 1.05
         return model
 
-    monkeypatch.setattr(tables, "build_model", with_a_wrong_lifetime)
+    monkeypatch.setattr(sampler, "model_of", with_a_wrong_lifetime)
     results = run(**SILICON, trajectories=512)
     assert results["estimator_disagreement"].item() > 8 and "disagree" in results.attrs["warnings"]
 

@@ -63,6 +63,18 @@ class Lanes:
     gamma: Floats  # at the flight's end; infinite if it ended without a candidate
     counter: Ints
     entry: Ints  # of the next look-up
+    node: Ints
+    fraction: Floats
+    lower_rate: Floats  # the lower node's part in `rate`
+    rate: Floats
+    lifetime: Floats  # τ
+    outcome: Ints
+    coin: Ints  # for the alias tables
+    final_energy: Floats
+    directed_rate: Floats
+    directed_node: Ints
+    excess: Floats
+    shortfall: Floats
 
     random0: Ints
     random1: Ints

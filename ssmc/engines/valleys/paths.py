@@ -5,8 +5,9 @@ from itertools import pairwise
 
 import numpy as np
 
+from ssmc.engines.collisions.rates import BandRates
 from ssmc.engines.interface import Flights
-from ssmc.engines.valleys.tables.rates import BandRates, rates_at
+from ssmc.engines.valleys.tables.rates import rates_at
 from ssmc.physics.constants import CHARGE, HBAR, Array
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering

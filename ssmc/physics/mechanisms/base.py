@@ -69,6 +69,11 @@ class Channel:
     energy_kept: float = 1.0  # ε′ = energy_kept · ε + energy_change, from the band edge
     ionises: bool = False
 
+    @property
+    def is_directed(self) -> bool:
+        """Whether `rate` is only a mean over the states of one energy."""
+        return bool(self.directed_rate or self.state_factor)
+
 
 class Mechanism(Model):
     """Subclasses add a `kind`, their parameters, and `channels`."""

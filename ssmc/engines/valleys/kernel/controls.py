@@ -25,10 +25,10 @@ def _relaxed(v: Valley[Floats], factors: Vector, q0: Floats, q1: Floats, q2: Flo
 def add_response(b: Block, t: Tables) -> None:
     """The derivative of h = A φ(p²) p along the force. Its mean is the drift per unit field."""
     v = valley_of(t.valleys, b.valley)
-    index = (b.valley * t.nodes + b.node - bits_of(v.first_node)) * 8
+    index = (b.valley * t.collisions.nodes + b.node - bits_of(v.first_node)) * 8
     parallel, perpendicular, hall, at_node = gather_four(t.response, index)
     d_parallel, d_perpendicular, d_hall, _ = gather_four(t.response, index + 4)
-    past = minimum(b.energy * (1.0 + v.alpha * b.energy), t.grid_top) - at_node
+    past = minimum(b.energy * (1.0 + v.alpha * b.energy), t.collisions.grid_top) - at_node
     values = (
         parallel + past * d_parallel,
         perpendicular + past * d_perpendicular,
@@ -49,7 +49,7 @@ def add_response(b: Block, t: Tables) -> None:
 def add_response_at_rest(b: Block, t: Tables) -> None:
     """The same for a force along each axis. Rounding would lose the odd part beside the even."""
     v = valley_of(t.valleys, b.valley)
-    index = (b.valley * t.nodes + b.node - bits_of(v.first_node)) * 8
+    index = (b.valley * t.collisions.nodes + b.node - bits_of(v.first_node)) * 8
     parallel, perpendicular, hall, _ = gather_four(t.response, index)
     half = 0.5 * b.time  # the energy has not changed during the flight
     zero, across = half * 0.0, perpendicular * half
@@ -71,7 +71,9 @@ def add_response_at_rest(b: Block, t: Tables) -> None:
 @inlined
 def add_balance(b: Block, t: Tables) -> None:
     """The expected change of two functions, each a cubic in p0; and Σ 1/Γ less the time."""
-    index = (b.valley * t.nodes + b.node - bits_of(valley_of(t.valleys, b.valley).first_node)) * 8
+    index = (
+        b.valley * t.collisions.nodes + b.node - bits_of(valley_of(t.valleys, b.valley).first_node)
+    ) * 8
     weight, p0 = 1.0 / b.gamma, b.p0
     c0, c1, c2, c3 = gather_four(t.balance, index)
     b.balance0 += weight * (c0 + p0 * (c1 + p0 * (c2 + p0 * c3)))

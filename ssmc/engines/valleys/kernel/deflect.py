@@ -3,9 +3,10 @@
 Each function serves the lanes in `mask`. Rejection loops accept half of their draws or more.
 """
 
-from ssmc.engines.valleys.kernel.flight import grid_position
+from ssmc.engines.collisions.kernel import grid_position
+from ssmc.engines.collisions.layout import LawCode
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
-from ssmc.engines.valleys.kernel.layout import LawCode, Tables
+from ssmc.engines.valleys.kernel.layout import Tables
 from ssmc.engines.vectors.functions import TINY, expm1, log1p, split, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import Floats, Mask
@@ -73,7 +74,9 @@ def _piezoelectric(b: Block, mask: Mask, alpha: Floats) -> None:
 @inlined
 def _occupancy(b: Block, t: Tables, energy: Floats, alpha: Floats) -> Floats:
     energy = maximum(energy, 0.0)
-    cell, fraction = split(grid_position(t, energy * (1.0 + alpha * energy)), t.grid_shift)
+    cell, fraction = split(
+        grid_position(t.collisions, energy * (1.0 + alpha * energy)), t.collisions.grid_shift
+    )
     node = bits_of(valley_of(t.valleys, b.valley).first_node) + cell
     lower, upper, _, _ = gather_four(t.occupancy, node)
     return lower + fraction * (upper - lower)

@@ -2,21 +2,16 @@
 
 import math
 
+from ssmc.engines.collisions.kernel import grid_position
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, Tables, Valley
 from ssmc.engines.vectors.functions import TINY, log, split, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints
+from ssmc.engines.vectors.kinds import MANTISSA, Floats
 from ssmc.engines.vectors.lookup import gather_four
 from ssmc.engines.vectors.simd import bits_of, maximum, minimum, sqrt, truncate, where
 
 Vector = tuple[Floats, Floats, Floats]
-
-
-@inlined
-def grid_position(t: Tables, momentum_squared: Floats) -> Ints:
-    """The cell in the leading bits, and the way through it in the others."""
-    return bits_of(minimum(momentum_squared + t.grid_offset, t.grid_top)) - t.grid_origin
 
 
 @inlined
@@ -27,13 +22,13 @@ def to_lab(v: Valley[Floats], q0: Floats, q1: Floats, q2: Floats) -> Vector:
 @inlined
 def aim(b: Block, t: Tables) -> None:
     """Where the flight's bound and rates are in the tables, and how deep it goes."""
-    position = grid_position(t, b.momentum * b.momentum)
+    position = grid_position(t.collisions, b.momentum * b.momentum)
     cosine = maximum(minimum(b.p0 / b.momentum, 0.999), -1.0)
     heading = truncate(cosine * (HEADINGS / 2) + HEADINGS / 2)
     cell = (position >> (MANTISSA - BOUND_BITS)) * HEADINGS + heading
     v = valley_of(t.valleys, b.valley)
     b.bound = bits_of(v.first_bound) + cell * 4
-    cell, b.fraction = split(position, t.grid_shift)
+    cell, b.fraction = split(position, t.collisions.grid_shift)
     b.entry = (bits_of(v.first_node) + cell) * 2
     b.depth = log(uniform(b)) * -2.0
 
@@ -54,7 +49,7 @@ def draw(b: Block, t: Tables) -> None:
 def depart(b: Block, t: Tables) -> None:
     """h = v τ at the flight's start, and so the jump that the last collision gave it."""
     v = valley_of(t.valleys, b.valley)
-    _, lower, _, upper = gather_four(t.rates, b.entry)
+    _, lower, _, upper = gather_four(t.collisions.rates, b.entry)
     scale = 1.0 / ((lower + b.fraction * (upper - lower)) * (1.0 + 2.0 * v.alpha * b.energy))
     h0, h1, h2 = to_lab(v, b.p0 * scale, b.p1 * scale, b.p2 * scale)
     jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
@@ -141,7 +136,7 @@ def land(b: Block, t: Tables) -> None:
     b.energy_time += b.mean_energy * b.time
     b.peak_energy = maximum(b.peak_energy, b.energy)
     b.beyond += where(b.energy > v.top_energy, b.time, 0.0)
-    position = grid_position(t, b.energy * (1.0 + v.alpha * b.energy))
-    cell, b.fraction = split(position, t.grid_shift)
+    position = grid_position(t.collisions, b.energy * (1.0 + v.alpha * b.energy))
+    cell, b.fraction = split(position, t.collisions.grid_shift)
     b.node = bits_of(v.first_node) + cell
     b.entry = b.node * 2

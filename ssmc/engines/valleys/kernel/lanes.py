@@ -24,22 +24,10 @@ class Block(Lanes):
     path1: Floats
     path2: Floats
     mean_energy: Floats
-    node: Ints
-    fraction: Floats
-    lower_rate: Floats  # the lower node's part in `rate`
-    rate: Floats
-    lifetime: Floats  # τ
-    outcome: Ints
-    coin: Ints  # for the alias tables
-    final_energy: Floats
     law: Ints
     law_a: Floats
     law_b: Floats
     turn: Floats
-    directed_rate: Floats
-    directed_node: Ints
-    excess: Floats
-    shortfall: Floats
 
 
 ROW, block = declare(Block)

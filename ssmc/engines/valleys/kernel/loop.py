@@ -4,10 +4,11 @@ Each pass is a short loop over blocks of lanes, so that the CPU overlaps the blo
 few registers spill. Passes for features that a run does not use are skipped.
 """
 
+from ssmc.engines.collisions import kernel as collisions
 from ssmc.engines.trajectories import tally
 from ssmc.engines.trajectories.lanes import end_slices, load
 from ssmc.engines.trajectories.layout import LANES, SAMPLING_STRIDE, Schedule, Start, Tallies
-from ssmc.engines.valleys.kernel import collision, controls, corrections, deflect, flight, resets
+from ssmc.engines.valleys.kernel import collision, controls, deflect, directed, flight
 from ssmc.engines.valleys.kernel.lanes import FIRST_SCRATCH_ROW, ROW, block, valley_of
 from ssmc.engines.valleys.kernel.layout import Tables
 from ssmc.engines.vectors.jit import entry_point, inlined
@@ -17,7 +18,7 @@ from ssmc.engines.vectors.simd import WIDTH, any_lane, bits_of
 
 @inlined
 def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, sample: bool) -> None:
-    recording = out.records.shape[1] > 1
+    c, recording = t.collisions, out.records.shape[1] > 1
     for i in range(blocks):
         flight.aim(block(lanes, i), t)
     for i in range(blocks):
@@ -31,7 +32,7 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
     for i in range(blocks):
         flight.land(block(lanes, i), t)
     for i in range(blocks):
-        collision.arrive(block(lanes, i), t)
+        collisions.arrive(block(lanes, i), c, collision.inertia(block(lanes, i), t))
     for i in range(blocks if sample else 0):
         b = block(lanes, i)
         tally.add_to_distributions(b, bits_of(valley_of(t.valleys, b.valley).band), out)
@@ -41,24 +42,28 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
         controls.add_response_at_rest(block(lanes, i), t)
     for i in range(blocks if len(t.balance) else 0):
         controls.add_balance(block(lanes, i), t)
-    for i in range(blocks if t.directed else 0):
-        corrections.add_directed_rates(block(lanes, i), t)
-    for i in range(blocks if len(t.audit) else 0):
-        corrections.audit(block(lanes, i), t)
+    for i in range(blocks if c.directed else 0):
+        directed.add_directed_rates(block(lanes, i), t)
+    for i in range(blocks if len(c.audit) else 0):
+        collisions.audit(block(lanes, i), c, collision.inertia(block(lanes, i), t))
     for i in range(blocks if recording else 0):
         tally.record_arrivals(lanes, words, i, out)
     for i in range(blocks):
-        collision.choose(block(lanes, i), t)
+        collisions.choose(block(lanes, i), c)
     for i in range(blocks):
         collision.add_drift(block(lanes, i), t)
     for i in range(blocks):
-        collision.pick_outcome(block(lanes, i), t)
+        collisions.pick_outcome(block(lanes, i), c)
     for i in range(blocks):
-        collision.change_energy(block(lanes, i), t, out.counts.shape[1])
-    for i in range(blocks if len(t.ionisation) else 0):
-        resets.ionise(block(lanes, i), t)
-    for i in range(blocks if len(t.thermal) else 0):
-        resets.thermalise(block(lanes, i), t)
+        b = block(lanes, i)
+        law = collisions.change_energy(b, c, out.counts.shape[1])
+        if t.anisotropic:
+            b.law, b.law_a, b.law_b = law
+    for i in range(blocks if len(c.ionisation) else 0):
+        collisions.ionise(block(lanes, i), c)
+    for i in range(blocks if len(c.thermal) else 0):
+        b = block(lanes, i)
+        collisions.thermalise(b, c, valley_of(t.valleys, b.valley).alpha)
     for i in range(blocks if t.anisotropic else 0):
         deflect.deflect(block(lanes, i), t)
     for i in range(blocks):

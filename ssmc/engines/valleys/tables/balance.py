@@ -10,11 +10,11 @@ Arrays have a first axis for the two controls, and a last one over nodes or cell
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.geometry import Geometry
-from ssmc.engines.valleys.tables.jumps import Jump
+from ssmc.engines.collisions.geometry import Geometry
+from ssmc.engines.collisions.jumps import Jump
+from ssmc.engines.collisions.rates import Rates
+from ssmc.engines.collisions.relaxation import LEAST_RATE, Collisions
 from ssmc.engines.valleys.tables.poisson import EnergyChain
-from ssmc.engines.valleys.tables.rates import Rates
-from ssmc.engines.valleys.tables.relaxation import LEAST_RATE, Collisions
 from ssmc.engines.valleys.tables.response import middle, mobility_in_cells
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.band import Band

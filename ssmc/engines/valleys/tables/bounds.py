@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ssmc.engines.collisions.rates import running_peaks
 from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS
 from ssmc.engines.valleys.kernel.preparation import FOREVER, MARGIN, SEGMENTS, fill_bounds
 from ssmc.engines.vectors.grid import Grid
@@ -14,13 +15,6 @@ from ssmc.physics.constants import Array
 # and on the angle that a magnetic field turns it by.
 STRAIGHT_Z, CURVED_Z, CURVED_ANGLE = 0.4, 0.1, 0.25
 LEAST_GAMMA, LONGEST_PUSH = 0.02, 2.0  # per tick, and in √eV
-
-
-def _running_peaks(rate: Array) -> Array:
-    peaks = [rate]
-    while (span := 1 << (len(peaks) - 1)) < len(rate):
-        peaks.append(np.maximum(peaks[-1], np.append(peaks[-1][span:], np.zeros(span))))
-    return np.array(peaks)
 
 
 def bounds_for(
@@ -39,7 +33,7 @@ def bounds_for(
     # Where nothing scatters, candidates must still come often enough to sample the distributions.
     rate = np.maximum(rate, max(LEAST_GAMMA, force / LONGEST_PUSH))
     work = np.zeros((4, SEGMENTS + 2))
-    peaks = _running_peaks(rate)
+    peaks = running_peaks(rate)
     fill_bounds(peaks, grid.offset, 1 << grid.bits, edges[:-1], force, cyclotron > 0, work, bounds)
     # The last cell also takes every carrier that is past the top, however far.
     bounds[-1, :, 0] = rate.max() * MARGIN

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ssmc.engines.collisions.geometry import Geometry
+from ssmc.engines.collisions.rates import Rates
 from ssmc.engines.valleys.kernel.layout import SHAPE_BITS, SHAPE_CELLS
-from ssmc.engines.valleys.tables.geometry import Geometry
-from ssmc.engines.valleys.tables.rates import Rates
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
 from ssmc.physics.mechanisms.base import Channel

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.valleys.tables.jumps import jumps_from
-from ssmc.engines.valleys.tables.rates import Rates
+from ssmc.engines.collisions.jumps import jumps_from
+from ssmc.engines.collisions.rates import Rates
 from ssmc.engines.valleys.tables.splines import splines_for
 from ssmc.physics.constants import Array
 from ssmc.physics.laws import gauss

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.geometry import Geometry
-from ssmc.engines.valleys.tables.rates import Rates
-from ssmc.engines.valleys.tables.relaxation import Collisions
+from ssmc.engines.collisions.geometry import Geometry
+from ssmc.engines.collisions.rates import Rates
+from ssmc.engines.collisions.relaxation import Collisions
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array, thermal_energy

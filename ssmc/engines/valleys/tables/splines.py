@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ssmc.engines.valleys.tables.rates import Rates
+from ssmc.engines.collisions.rates import Rates
 from ssmc.physics.constants import Array
 from ssmc.physics.equilibrium import starting_energy
 

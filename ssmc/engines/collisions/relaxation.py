@@ -8,8 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.jumps import Jump, jumps_from
-from ssmc.engines.valleys.tables.rates import Rates
+from ssmc.engines.collisions.jumps import Jump, jumps_from
+from ssmc.engines.collisions.rates import Rates
 from ssmc.physics.constants import Array
 
 # Per tick. Where less scatters, τ is kept finite and the kernel makes up for the shortfall.

@@ -1,56 +1,44 @@
 """What a crystal's symmetry says about its Hall effect."""
 
-from collections.abc import Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
-from ssmc.physics.scattering import Scattering
 
 SMALL_ANGLE = 0.1  # silicon's Hall factor is then off by 0.2% or so, for B along [0 1 2]
 
 
-def _close(one: Array, other: Array) -> bool:
+def are_close(one: Array, other: Array) -> bool:
     return bool(np.abs(one - other).max() < 1e-6 * np.abs(one).max())
 
 
-def _keeps_valleys(maps: Iterable[Array], scattering: Scattering) -> bool:
-    """Whether any of the maps takes each band's valleys onto each other."""
-    bands = [band.inverse_mass_tensors() for band in scattering.bands]
-    return not scattering.is_directional and any(
-        all(any(_close(m @ t @ m.T, other) for other in band) for band in bands for t in band)
-        for m in maps
-    )
-
-
-def needs_reversal(point: Point, scattering: Scattering) -> bool:
+def needs_reversal(point: Point, is_symmetry: Callable[[Array], bool]) -> bool:
     """Whether the drift along E × B can have a part that is even in B, and so no Hall effect.
 
-    It cannot if the mirror that holds E and B, or a half turn about an E across B, maps each
-    band's valleys onto each other: both reverse B and that drift. At zero field, Onsager's
-    relations tell the odd part.
+    It cannot if the mirror that holds E and B, or a half turn about an E across B, is a symmetry:
+    both reverse B and that drift. At zero field, Onsager's relations tell the odd part.
     """
     if not (point.field and point.has_hall_effect):
         return False
     along, across, _ = point.frame()
     is_across = abs(along @ point.magnetic_field) < 1e-9 * np.linalg.norm(point.magnetic_field)
     mirrors = [np.eye(3) - 2 * np.outer(n, n) for n in [across, *[along] * int(is_across)]]
-    return not _keeps_valleys(mirrors, scattering)
+    return not any(map(is_symmetry, mirrors))
 
 
-def largest_hall_angle(point: Point, scattering: Scattering) -> float:
+def largest_hall_angle(
+    point: Point, is_symmetry: Callable[[Array], bool], tensors: list[Array]
+) -> float:
     """One direction of the field tells the Hall coefficient if the mobility is isotropic across B.
 
     It is at any B along an axis of three or four turns. Along others, even a cubic crystal's
     magnetoresistance is anisotropic, by the square of the Hall angle.
     """
-    if not point.has_hall_effect or scattering.is_directional:
-        return 0.0
     cross = np.cross(np.eye(3), point.magnetic_field) / np.linalg.norm(point.magnetic_field)
     angles = (2 * np.pi / 3, np.pi / 2)
     turns = (np.eye(3) + np.sin(a) * cross + (1 - np.cos(a)) * cross @ cross for a in angles)
-    if _keeps_valleys(turns, scattering):
+    if any(map(is_symmetry, turns)):
         return np.inf
-    means = [np.mean(band.inverse_mass_tensors(), axis=0) for band in scattering.bands]
-    return SMALL_ANGLE * all(_close(m + cross @ m, m + m @ cross) for m in means)
+    return SMALL_ANGLE * all(are_close(m + cross @ m, m + m @ cross) for m in tensors)

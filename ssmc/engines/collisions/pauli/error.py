@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ssmc.engines.collisions.pauli.filling import POINTS, Occupancy
 from ssmc.engines.interface import HISTOGRAM_EDGES
-from ssmc.engines.valleys.pauli.filling import POINTS, Occupancy
 from ssmc.physics.constants import CHARGE, Array, thermal_energy
 from ssmc.physics.laws import Isotropic
 from ssmc.physics.point import Point

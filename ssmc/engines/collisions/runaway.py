@@ -1,14 +1,16 @@
 """Where the rates that a constant Γ lets through stop cooling the carriers."""
 
+from typing import Any
+
 import numpy as np
 
-from ssmc.engines.valleys.tables.build import Model
+from ssmc.engines.collisions.model import Model
 from ssmc.physics.constants import Array, thermal_energy
 
 STRIDE = 8  # of the nodes that are looked at
 
 
-def _heating(model: Model, band: int, field: float) -> tuple[Array, Array]:
+def _heating(model: Model[Any], band: int, field: float) -> tuple[Array, Array]:
     """Energies, and the mean gain in eV a tick that collisions and the field give there."""
     scattering, nodes = model.scattering, slice(STRIDE, -1, STRIDE)
     shape, bottom = scattering.bands[band], scattering.bottoms[band]
@@ -29,7 +31,7 @@ def _heating(model: Model, band: int, field: float) -> tuple[Array, Array]:
     return energy, gain + work / np.maximum(turning, 1e-30)
 
 
-def barrier_energy(model: Model, field: float) -> float:
+def barrier_energy(model: Model[Any], field: float) -> float:
     """The lowest kinetic energy past which carriers heat rather than cool.
 
     Infinite if the hottest carriers of some band cool, so that a steady state may exist.

@@ -1,9 +1,10 @@
-"""Each valley as the kernel sees it, in the frame of the force."""
+"""Each valley as an ellipsoid, in the frame of the force."""
 
 import numpy as np
 
 from ssmc.engines.trajectories.layout import SPEED
 from ssmc.physics.constants import CHARGE, ELECTRON_MASS, HBAR, Array
+from ssmc.physics.equilibrium import starting_energy
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
@@ -17,7 +18,11 @@ class Geometry:
         # With M⁻¹ = A Aᵀ, p = Aᵀk is a Herring-Vogt momentum. A triangular A puts the force on p0.
         self.velocity: Array = np.asarray(np.linalg.cholesky(inverse_masses * ELECTRON_MASS))
         self.force: Array = point.field * SPEED * tick * self.velocity[:, 0, 0] / 2
-        magnetic = self.frame @ point.magnetic_field * (-CHARGE / ELECTRON_MASS * tick)
+        # The share by which a flight changes a thermal momentum.
+        self.push = float(self.force.min() / np.sqrt(starting_energy(point.temperature)))
+        magnetic = (
+            self.frame @ point.magnetic_field * (point.charge * CHARGE / ELECTRON_MASS * tick)
+        )
         rotation = np.linalg.det(self.velocity)[:, None] * (np.linalg.inv(self.velocity) @ magnetic)
         self.cyclotron: Array = np.linalg.norm(rotation, axis=1)
         self.axis: Array = rotation / np.maximum(self.cyclotron, 1e-300)[:, None]

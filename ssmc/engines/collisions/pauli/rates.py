@@ -10,9 +10,9 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from ssmc.engines.valleys.pauli.split import SplitScattering, sensitivity
-from ssmc.engines.valleys.tables.build import relaxation_rates
-from ssmc.engines.valleys.tables.rates import COARSEST_BITS, BandRates, Rates
+from ssmc.engines.collisions.model import relaxation_rates
+from ssmc.engines.collisions.pauli.split import SplitScattering, sensitivity
+from ssmc.engines.collisions.rates import COARSEST_BITS, BandRates, Rates
 from ssmc.physics.constants import Array, thermal_energy
 from ssmc.physics.laws import AcousticPhonon, Isotropic, Outcomes
 from ssmc.physics.mechanisms.base import Channel

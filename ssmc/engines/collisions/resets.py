@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssmc.engines.valleys.tables.outcomes import outcome_rows, outcome_table
-from ssmc.engines.valleys.tables.rates import Rates
+from ssmc.engines.collisions.outcomes import outcome_rows, outcome_table
+from ssmc.engines.collisions.rates import Rates
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
 
@@ -56,7 +56,7 @@ def reset_tables(rates: Rates, channel_rates: list[Array]) -> Resets:
     for shape, own, rate in zip(scattering.bands, scattering.channels, channel_rates, strict=True):
         ionisation.append(rate[[channel.ionises for channel in own.values()]].sum(axis=0))
         if ionisation[-1].any():  # from the node before on; one more allows for rounding
-            onset = min(onset, shape.energy(nodes)[max(np.argmax(ionisation[-1] > 0) - 2, 0)])
+            onset = min(onset, shape.energy(nodes)[max(int(np.argmax(ionisation[-1] > 0)) - 2, 0)])
     return Resets(
         resets.ravel(),
         np.array([*thermal.values()], np.float32).ravel(),

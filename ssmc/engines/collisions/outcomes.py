@@ -6,8 +6,8 @@ from itertools import count
 import numpy as np
 from numpy.typing import NDArray
 
+from ssmc.engines.collisions.layout import LawCode
 from ssmc.engines.trajectories.layout import FIRST_MECHANISM, NO_EVENT
-from ssmc.engines.valleys.kernel.layout import LawCode
 from ssmc.engines.vectors.alias import fill_alias
 from ssmc.engines.vectors.kinds import Table
 from ssmc.physics.constants import Array
@@ -66,7 +66,7 @@ def alias_table(scattering: Scattering, rates: list[Array], directed: int) -> ND
     for band, rate in enumerate(rates):
         spread = _spread(scattering, band)
         spread = np.pad(spread, [(0, 0), (0, columns - spread.shape[1])])
-        is_directed = np.array([bool(c.directed_rate) for c in scattering.channels[band].values()])
+        is_directed = np.array([c.is_directed for c in scattering.channels[band].values()])
         at_nodes.append(np.einsum("cn,ck->nk", rate[~is_directed], spread[~is_directed]))
         after.append(np.pad(spread[is_directed], [(0, directed - is_directed.sum()), (0, 0)]))
     shares = np.concatenate(at_nodes + after)

@@ -44,7 +44,7 @@ class SplitScattering(Scattering):
     """With `split`, each valley is a band, since valleys that heat differently block differently.
 
     Each band's last channel is the exchange: fictitious, elastic and isotropic. Rates come from
-    `ssmc.engines.valleys.pauli.rates`, not from the channels.
+    `ssmc.engines.collisions.pauli.rates`, not from the channels.
     """
 
     def __init__(self, whole: Scattering, split: bool) -> None:

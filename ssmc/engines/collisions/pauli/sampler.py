@@ -1,30 +1,33 @@
 """Degenerate carriers behind `ssmc.engines.interface.Sampler`."""
 
-from dataclasses import replace
 from functools import cache, cached_property, lru_cache, partial
+from typing import Any
 
 import numpy as np
 
+from ssmc.engines.collisions.pauli.feedback import Feedback
+from ssmc.engines.collisions.pauli.filling import Occupancy
+from ssmc.engines.collisions.pauli.rates import BlockedRates
+from ssmc.engines.collisions.pauli.split import SplitScattering
+from ssmc.engines.collisions.rates import Rates
+from ssmc.engines.collisions.sampler import KernelSampler
 from ssmc.engines.interface import Filling, Flights, Schedule, States, Tallies
 from ssmc.engines.trajectories.layout import SAMPLING_STRIDE
-from ssmc.engines.valleys.pauli.feedback import Feedback
-from ssmc.engines.valleys.pauli.filling import Occupancy
-from ssmc.engines.valleys.pauli.rates import BlockedRates
-from ssmc.engines.valleys.pauli.split import SplitScattering
-from ssmc.engines.valleys.sampler import ValleySampler
-from ssmc.engines.valleys.tables.build import model_of
-from ssmc.engines.valleys.tables.rates import rates_at
 from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.physics.valleys import heats_unevenly
+
+Kind = type[KernelSampler[Any]]
 
 
 class DegenerateSampler:
     """Runs the carriers, and unless it is `cheap` a small excess of them too."""
 
-    def __init__(self, point: Point, bits: int, filling: Filling, cheap: bool) -> None:
+    def __init__(
+        self, kind: Kind, point: Point, whole: Rates, filling: Filling, cheap: bool
+    ) -> None:
         self._point, self._cheap = point, cheap
-        self._blocking = _blocking(point, bits, filling)
+        self._blocking = _blocking(kind, point, whole, filling)
         # In a field, most of a pilot's fillings are soon dropped, and need no controls.
         self._carriers = carriers = self._blocking.carriers(cheap and bool(point.field))
         self.step_time, self.push = carriers.step_time, carriers.push
@@ -64,7 +67,7 @@ class DegenerateSampler:
             return out
         excess = blocking.excess.run(f"{stream} excess", trajectories, schedule)
         out = out._replace(excess=excess, steps=out.steps + excess.steps)
-        if field or scattering.is_elastic:  # whose own response allows for f
+        if field or (scattering.is_elastic and self._carriers.response_heeds_start):
             return out
         return out._replace(
             response=excess.response * scattering.equilibrium.free_share,
@@ -75,8 +78,8 @@ class DegenerateSampler:
 class _Blocking:
     """The tables for one filling, each built when it is first needed."""
 
-    def __init__(self, point: Point, bits: int, filling: Filling) -> None:
-        self._point, whole = point, rates_at(point, bits)
+    def __init__(self, kind: Kind, point: Point, whole: Rates, filling: Filling) -> None:
+        self._kind, self._point = kind, point
         fields = [point.field_direction], [point.magnetic_field]
         split = bool(point.field) and heats_unevenly(whole.scattering, *fields)
         self.scattering = SplitScattering(whole.scattering, split)
@@ -85,16 +88,14 @@ class _Blocking:
         self.carriers = cache(partial(self._sampler, False))
         self.feedback = cache(partial(Feedback, point, self.rates, self.occupancy))
 
-    def _sampler(self, of_excess: bool, cheap: bool) -> ValleySampler:
+    def _sampler(self, of_excess: bool, cheap: bool) -> KernelSampler[Any]:
         rates = self.rates.of_excess if of_excess else self.rates.of_carriers
-        model = model_of(rates, self._point, "local", None, cheap)
         filled = [self.occupancy(*pair) for pair in enumerate(self.rates.energies)]
         occupancy = np.append(filled, [0, 0]).astype(np.float32)  # look-ups read four values
-        tables = model.tables._replace(occupancy=occupancy, of_excess=of_excess)
-        return ValleySampler(self._point, replace(model, tables=tables))
+        return self._kind.of(self._point, rates, "local", None, cheap).blocked(occupancy, of_excess)
 
     @cached_property
-    def excess(self) -> ValleySampler:
+    def excess(self) -> KernelSampler[Any]:
         return self._sampler(True, bool(self._point.field))
 
     @cached_property

@@ -8,14 +8,13 @@ error is a share of d, and so vanishes with r.
 
 import numpy as np
 
+from ssmc.engines.collisions.geometry import Geometry
+from ssmc.engines.collisions.model import relaxation_rates
+from ssmc.engines.collisions.pauli.filling import POINTS, Occupancy
+from ssmc.engines.collisions.pauli.rates import BlockedRates
+from ssmc.engines.collisions.pauli.split import sensitivity
 from ssmc.engines.interface import HISTOGRAM_BINS, Tallies
-from ssmc.engines.trajectories.layout import SPEED
-from ssmc.engines.valleys.pauli.filling import POINTS, Occupancy
-from ssmc.engines.valleys.pauli.rates import BlockedRates
-from ssmc.engines.valleys.pauli.split import sensitivity
-from ssmc.engines.valleys.tables.build import relaxation_rates
-from ssmc.engines.valleys.tables.geometry import Geometry
-from ssmc.physics.constants import Array
+from ssmc.physics.constants import ELECTRON_MASS, Array
 from ssmc.physics.laws import AcousticPhonon
 from ssmc.physics.point import Point
 
@@ -113,7 +112,7 @@ class Feedback:
             resolvent, a = np.linalg.inv(relaxation - turn), geometry.velocity[valley]
             both = np.array([resolvent, -resolvent @ resolvent])[..., 0]
             found.append(np.einsum("ij,kfj->kif", a * a[0, 0], both))
-        squares = SPEED**2 * shape.momentum_squared(faces) / (3 * inertia**2)
+        squares = shape.speed(faces) ** 2 * shape.dos_mass / (3 * ELECTRON_MASS)
         return np.asarray(np.mean(found, axis=0) * squares)
 
     def _add_flows(self, band: int, own: slice, slowing: Array) -> None:

@@ -1,0 +1,1 @@
+"""What both engines know of collisions: rates over the energy, outcomes, and Pauli blocking."""

@@ -1,0 +1,1 @@
+"""The engine for full bands, on a mesh over the zone."""

@@ -1,0 +1,1 @@
+"""From a dispersion to its mesh. This is done once, and cached."""

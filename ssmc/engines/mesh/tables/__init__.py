@@ -1,0 +1,1 @@
+"""From a mesh and its rates to the tables of one run."""
