@@ -32,6 +32,7 @@ SYNONYMS = {
     "kind": "type model",
     "extends": "base preset",
     "bands": "band_structure dispersion",
+    "sstar": "s* s_star",
     "mechanisms": "scattering",
     "mass": "effective_mass m m_eff",
     "nonparabolicity": "alpha α",

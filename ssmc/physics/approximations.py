@@ -28,6 +28,7 @@ MOST_ERROR = 0.05  # of the mobility, from treating acoustic phonons as elastic
 LEAST_SHARE = 0.1  # of the momentum relaxation, below which a mechanism's faults do not matter
 MOST_THERMAL_IONISATION = 1e-5  # of the same; each event takes tens of kT
 TYPICAL_PIEZOELECTRIC = Piezoelectric.model_construct(kind="piezoelectric", coupling=0.05)
+ELASTIC_CURE = "Use `kind: acoustic-inelastic`."
 
 Found = Iterator[tuple[str, str]]  # the approximation's name, and the warning
 
@@ -151,7 +152,7 @@ def _acoustic(carriers: Carriers) -> Found:
             yield (
                 "elastic",
                 f"{at}, the elastic approximation (with equipartition) of {name!r} fails: {why}. "
-                "Use `kind: acoustic-inelastic`.",
+                + ELASTIC_CURE,
             )
         # Piezoelectric scattering favours small q, which halves the mean of q².
         elif isinstance(mechanism, Piezoelectric) and carriers.share(name) * error / 2 > MOST_ERROR:

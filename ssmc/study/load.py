@@ -98,14 +98,14 @@ def _with_study_keys(draft: Draft, spec: StudySpec) -> Draft:
     return draft
 
 
-def _build(document: Document) -> Study:
+def _build(document: Document, is_checked: bool) -> Study:
     spec = validate(StudySpec, document.data)
     settings, warnings = read_settings(spec)
     draft = read_material(spec.material, document, ("material",))
     changes = with_paths_found(spec.changes or {}, document.folder)
     variation = vary(_with_study_keys(draft, spec), spec.disable, changes)
     try:
-        refuse_unusable_bands(variation.materials)
+        refuse_unusable_bands(variation.materials, search=not is_checked)
     except InputError as error:
         raise draft.locate(error, trace=False) from None
     for material in variation.materials:
@@ -155,9 +155,14 @@ def _build(document: Document) -> Study:
     warnings += [*document.warnings, *draft.warnings, *magnetic.warnings]
     warnings += _check_ionisation(settings, variation.materials)
     warnings += _check_targets(settings, values["field"], magnetic.values)
-    warnings += validity_warnings(
-        variation, values, directions.values, magnetic.values, transient=bool(settings.transient)
-    )
+    if not is_checked:
+        warnings += validity_warnings(
+            variation,
+            values,
+            directions.values,
+            magnetic.values,
+            transient=bool(settings.transient),
+        )
     swept = {"set": variation.written} if variation.written else {}
     resolved: dict[str, Any] = swept | written | directions.written | magnetic.written
     if spec.measured is not None:
@@ -190,12 +195,19 @@ def document_of(source: object, what: str) -> Document:
     raise InputError(f"{shown(source)} is not a {what}", "Give a file's path or a mapping.")
 
 
-def load_study(source: str | os.PathLike[str] | Mapping[str, Any] | Document | Study) -> Study:
-    """Read and check the study in a YAML or JSON file, or in a mapping. Raises InputError."""
+def load_study(
+    source: str | os.PathLike[str] | Mapping[str, Any] | Document | Study,
+    *,
+    is_checked: bool = False,
+) -> Study:
+    """Read and check the study in a YAML or JSON file, or in a mapping. Raises InputError.
+
+    `is_checked` spares one that was loaded before the estimates behind the warnings of validity.
+    """
     if isinstance(source, Study):
         return source
     document = document_of(source, "study")
     try:
-        return _build(document)
+        return _build(document, is_checked)
     except InputError as error:
         raise document.locate(error) from None

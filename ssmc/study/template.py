@@ -31,6 +31,9 @@ seed: 1
 # disable: [impurity]
 # set: {mechanisms.acoustic.deformation_potential: [8 eV, 9 eV]}
 
+## Holes need a material with full bands, such as si-full-band.
+# carriers: electrons
+
 ## Pauli blocking and degenerate screening, for as many carriers as dopants unless you say.
 # statistics: fermi-dirac
 # carrier_density: 1e16 cm^-3

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from ssmc.inputs.errors import InputError
-from ssmc.physics.approximations import strained
+from ssmc.physics.approximations import ELASTIC_CURE, strained
 from ssmc.physics.double_counting import double_counting
 from ssmc.physics.full_band.edge_valley import in_valleys
 from ssmc.physics.full_band.summary import edges_of
@@ -49,12 +49,13 @@ def _unjoined(scattering: Scattering, *, uneven: bool) -> dict[str, str]:
     return {}
 
 
-def refuse_unusable_bands(materials: Sequence[Material]) -> None:
-    """Reads the bands, and looks for the edges of a few of the materials."""
+def refuse_unusable_bands(materials: Sequence[Material], *, search: bool) -> None:
+    """Reads the bands. `search` also looks for the edges of a few of the materials."""
     for material in materials:
         material.top_energy()
-    for material in _spread(materials, 5):
+    for material in _spread(materials, 5) if search else ():
         bands = material.bands
+        in_valleys(material)
         # A file says which bands are filled, and its reader knows a metal.
         if bands and not bands.file_hashes and len(edges_of(bands)[0]) == 2 and bands.gap() < -1e-6:
             problem = f"the valence and conduction bands overlap by {-bands.gap():.3g} eV: a metal"
@@ -77,14 +78,18 @@ def _thermal_in_polar(material: Material) -> dict[str, str]:
 
 def _without_final_valleys(material: Material, scattering: Scattering) -> dict[str, str]:
     """Valleys refuse this, but the minima of full bands are unknown until they are searched."""
-    return {
-        name: f"The intervalley phonon {name!r} scatters nothing: the {material.carriers} of these "
-        "bands have no such final valley. Use `kind: optical`, or give it the other `carriers`."
+    names = [
+        repr(name)
         for name, mechanism in material.acting_mechanisms.items()
         if material.bands
         and mechanism.kind == "intervalley"
         and not mechanism.channels(scattering.hosts[0])
-    }
+    ]
+    warning = (
+        f"The {material.carriers} of these bands have no final valley for {', '.join(names)}, so "
+        "that scatters nothing. Use `kind: optical`, or give it the other `carriers`."
+    )
+    return {"intervalley": warning} if names else {}
 
 
 def _outside_comparison(
@@ -143,6 +148,9 @@ def validity_warnings(
     first: dict[str, str] = {}
     for concern, warning in itertools.chain.from_iterable(map(dict.items, found)):
         first.setdefault(concern, warning)
+    if materials[0].bands and "elastic" in first:
+        cure = "Full bands have no inelastic acoustic phonons: take the results as a guide."
+        first["elastic"] = first["elastic"].replace(ELASTIC_CURE, cure)
 
     warnings = [*first.values(), *_outside_comparison(materials, conditions)]
     magnetic = any(map(any, magnetic_fields))

@@ -57,5 +57,7 @@ def planned_study(folder: Folder) -> Study:
     from ssmc.study import load_study
 
     study, plan = read_json(folder.study), read_json(folder.plan)
-    loaded = load_study(study | ({"cluster": plan["cluster"]} if "cluster" in plan else {}))
+    loaded = load_study(
+        study | ({"cluster": plan["cluster"]} if "cluster" in plan else {}), is_checked=True
+    )
     return replace(loaded, warnings=tuple(plan["warnings"]))  # some are about the files read

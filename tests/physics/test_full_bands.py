@@ -125,7 +125,7 @@ def test_the_usual_warnings_come_from_the_band_edge():
     assert "no effect" in warnings_of(both, set={"mechanisms.more.rate": "2e13 /s"})
     phonon = {"kind": "intervalley", "phonon_energy": "60 meV", "coupling": "5e8 eV/cm"}
     lone = material({"bath": BATH, "phonon": phonon}) | {"density": "2329 kg/m^3"}
-    assert "'phonon' scatters nothing" in warnings_of(lone)
+    assert "no final valley for 'phonon'" in warnings_of(lone)
 
 
 def test_thermal_final_states_are_warned_of_in_a_polar_crystal():

@@ -15,8 +15,6 @@ from ssmc.physics.full_band.edges import minima, on_grid
 from ssmc.physics.full_band.symmetry import rotations_of
 from ssmc.physics.full_band.threads import one_thread
 
-Level = Annotated[float, Quantity("eV", sign="any")]
-
 FCC = np.array([[0, 1, 1], [1, 0, 1], [1, 1, 0]]) / 2  # in lattice constants
 TO_CARTESIAN = np.linalg.inv(FCC).T  # from fractional k to units of 2π/a
 CHUNK = 256  # Hamiltonians held at once

@@ -52,7 +52,9 @@ class FullBands(Model):
         0.0, description="Added to the gap"
     )
     count: Count | None = Field(
-        None, description="Valleys that share the density of states; default: the lowest minima"
+        None,
+        ge=1,
+        description="Valleys that share the density of states; default: the lowest minima",
     )
     refinement: int = Field(0, ge=-1, le=1, description="Each step halves the mesh's cells")
 

@@ -1,33 +1,51 @@
 """A parabolic valley like the edge of full bands, for estimates that must not wait for a mesh."""
 
+from typing import Any
+
 import numpy as np
 
-from ssmc.inputs.errors import under
+from ssmc.inputs.errors import InputError, under
 from ssmc.physics.band import Band
-from ssmc.physics.full_band.edges import Edge
+from ssmc.physics.constants import Array
+from ssmc.physics.full_band.edges import SAME_PLACE, Edge
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.function import sphere
 
 HEAVIEST = 100.0  # free-electron masses: stands for that of a band that is flat in some direction
 
 
+class _Valley(Band):
+    """It has the states of all the bands that meet at the edge, and their mean mass."""
+
+    weight: float
+
+    def density_of_states(self, energy: Array) -> Array:
+        return self.weight * super().density_of_states(energy)
+
+
 def _valley(edge: Edge, count: int | None) -> Band:
-    """A sphere with the edge's density of states, and an axis for each pair of minima."""
+    """A sphere, with an axis for each pair of opposite minima."""
     if (tensor := edge.inverse_mass_tensor) is not None:
-        states = np.maximum(np.linalg.eigvalsh(tensor), 1 / HEAVIEST).prod() ** -0.5
+        mass = np.maximum(np.linalg.eigvalsh(tensor), 1 / HEAVIEST).prod() ** (-1 / 3)
+        states = mass**1.5
     else:
         directions, weights = sphere()
-        inverse_masses = np.maximum(edge.inverse_masses(directions), 1 / HEAVIEST)
-        states = (weights @ inverse_masses**-1.5).sum()
-    count = count or len(edge.places)
-    mass = float(states * edge.spins / 2 * len(edge.places) / count) ** (2 / 3)
-    places = np.round(edge.places @ edge.dispersion.reciprocal / 1e7).tolist()
-    axes = tuple({max((x, y, z), (-x, -y, -z)): None for x, y, z in places})
-    if len(axes) == 1 or count % len(axes):
-        return Band.model_construct(mass=mass, count=count)
-    return Band.model_construct(
-        mass_longitudinal=mass, mass_transverse=mass, axes=axes, count=count
-    )
+        masses = 1 / np.maximum(edge.inverse_masses(directions), 1 / HEAVIEST)
+        states = (weights @ masses**1.5).sum()
+        mass = states / (weights @ masses**0.5).sum()
+    k = edge.places
+    opposite = np.abs((k[:, None] + k + 0.5) % 1 - 0.5).max(axis=2) < SAME_PLACE
+    axes = k[~np.tril(opposite, -1).any(axis=1)] @ edge.dispersion.reciprocal
+    count = count or len(k)
+    if count % len(axes):
+        problem = f"the minima have {len(axes)} orientations"
+        raise InputError(problem, "Give a multiple of that, or remove it.", key="count")
+    shape: dict[str, Any] = {"mass": float(mass)}
+    if len(axes) > 1:
+        shape = dict.fromkeys(("mass_longitudinal", "mass_transverse"), float(mass))
+        shape["axes"] = tuple(map(tuple, axes.tolist()))
+    weight = float(states / mass**1.5 * edge.spins / 2 * len(k) / count)
+    return _Valley.model_construct(count=count, weight=weight, **shape)
 
 
 def in_valleys(material: Material) -> Material:

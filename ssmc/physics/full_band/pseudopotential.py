@@ -5,24 +5,39 @@ wedge (Shirley's idea). Some fifty of their principal components take the plane 
 """
 
 import itertools
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from ssmc.inputs.errors import InputError
+from ssmc.inputs.quantities import Quantity
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.crystal_model import TO_CARTESIAN, CrystalModel, Level, Spectrum
+from ssmc.physics.full_band.crystal_model import TO_CARTESIAN, CrystalModel, Spectrum
 from ssmc.physics.full_band.edges import KINETIC
 from ssmc.physics.full_band.symmetry import scattered_points
 
 CUTOFF = 44  # of |G|² in (2π/a)²: 331 plane waves, which give silicon's levels to 0.1 meV
 TOLERANCE = 5e-4  # eV, of the reduced basis at the wavevectors that it is checked at
+RYDBERG = 13.60569312299  # eV
 FILLED = 4
 MOST_BANDS = 24
 
 _NEAR_X = np.array([[0.81, 0, 0], [0.87, 0, 0], [0.93, 0, 0]])  # where a minimum may lie
 _Matrix = NDArray[Any]  # real in diamond, complex in zinc blende
+
+
+def _three(values: tuple[float, ...]) -> tuple[float, ...]:
+    if len(values) != 3:
+        cure = "Give them at |G|² = 3, 8 and 11 if symmetric, and otherwise at 3, 4 and 11."
+        raise InputError(f"found {len(values)} form factors", cure)
+    return values
+
+
+_FormFactors = Annotated[
+    tuple[Annotated[float, Quantity("Ry", sign="any")], ...], AfterValidator(_three)
+]
 
 
 def into_wedge(k: Array) -> Array:
@@ -45,8 +60,8 @@ class Pseudopotential(CrystalModel):
     """Form factors by |G|² in (2π/a)², as Cohen and Bergstresser define them."""
 
     kind: Literal["pseudopotential"]
-    symmetric: tuple[Level, Level, Level] = Field(description="At |G|² = 3, 8 and 11")
-    antisymmetric: tuple[Level, Level, Level] = Field(
+    symmetric: _FormFactors = Field(description="At |G|² = 3, 8 and 11")
+    antisymmetric: _FormFactors = Field(
         (0.0, 0.0, 0.0), description="At |G|² = 3, 4 and 11; none in diamond"
     )
 
@@ -67,7 +82,7 @@ class Pseudopotential(CrystalModel):
         unit = KINETIC * (2 * np.pi / self.lattice_constant) ** 2
         kinetic = [(waves**2).sum(axis=1), *(2 * waves.T), np.ones(len(waves))]
         first, *others = (unit * np.diag(term) for term in kinetic)
-        return np.array([first + potential, *others])
+        return np.array([first + RYDBERG * potential, *others])
 
     def spectrum(self) -> Spectrum:
         terms = self.plane_waves()

@@ -10,7 +10,9 @@ from ssmc.inputs.errors import InputError
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.crystal_model import CrystalModel, Level, Spectrum
+from ssmc.physics.full_band.crystal_model import CrystalModel, Spectrum
+
+Level = Annotated[float, Quantity("eV", sign="any")]
 
 _S, _SSTAR, _P, _D = 0, 1, slice(2, 5), slice(5, 10)
 # From an anion to its neighbours, in lattice constants.
