@@ -25,7 +25,8 @@ class ImpactIonisation(Mechanism):
     exponent: Annotated[float, Quantity("", sign="non-negative"), Field(le=8)] = 2.0
     gap: Energy | None = Field(None, description="What the pair costs; default: the threshold")
     energy_kept: Annotated[float, Quantity(""), Field(le=1)] = Field(
-        1 / 3, description="The carrier's share of the energy above the gap"
+        0.333333333333,  # a third, to the digits that a stored material keeps
+        description="The carrier's share of the energy above the gap",
     )
 
     @model_validator(mode="after")
