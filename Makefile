@@ -9,7 +9,7 @@ LOWEST := .venv-lowest
 run: $(INSTALLED)
 	$(BIN)/python -m ssmc run config/default.yaml --out results/default
 
-# The tests start Python some hundred times, so it must keep its bytecode. conftest.py sets the order.
+# The tests start Python many times, so it must keep its bytecode. conftest.py sets the order.
 test: $(INSTALLED)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
 		--no-loadscope-reorder

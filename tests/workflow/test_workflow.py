@@ -6,7 +6,7 @@ from contextlib import suppress
 
 import psutil
 import yaml
-from running import SNAKEMAKE, alive, assert_same_bits, background, call, write_study
+from running import SNAKEMAKE, alive, assert_same_bits, background, call, wait_until, write_study
 
 import ssmc
 from ssmc.study import load_material
@@ -59,7 +59,7 @@ def test_a_run_outlasts_the_killing_of_snakemake_and_needs_no_unlocking(tmp_path
             second.wait_until(lambda: second.progress().cores, "its worker was counted")
             second.release()
             assert second.wait() == 0, second.output
-    assert not alive(job)
+    wait_until(lambda: not alive(job), "the first run's job had ended")
     assert "report.html" in second.output
     assert "Cores at work: 1\n" in (out / "logs" / "simulate.log").read_text()
     assert_same_bits(ssmc.open(out), ssmc.run(path))
