@@ -61,7 +61,7 @@ def _multiplication(draft: Draft, tolerance: float) -> list[str]:
     fitted = {
         sweep.carriers: fit_ionisation(sweep, known, tolerance)
         for sweep in draft.sweeps
-        if (known := ionisation_of(sweep, draft.warnings))
+        if (known := ionisation_of(sweep, draft))
     }
     if len(fitted) < len(CARRIERS):
         draft.warnings += [

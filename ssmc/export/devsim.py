@@ -74,7 +74,7 @@ def for_devsim(draft: Draft, tolerance: float) -> None:
         keywords[keyword] = f"{prefix}Mobility"
         models[keywords[keyword]] = mobility.text("ssmc_field", "ssmc_doping", _number)
         draft.facts.append(mobility.description)
-        if known := ionisation_of(sweep, draft.warnings):
+        if known := ionisation_of(sweep, draft):
             ionisation = fit_ionisation(sweep, known, tolerance)
             models[f"{prefix}Ionisation"] = ionisation.text("ssmc_field", _number)
             draft.facts.append(ionisation.description)

@@ -94,7 +94,7 @@ def _tables(draft: Draft, sweep: Sweep, fields: Array) -> dict[str, Array]:
         f"velocity and {max(diffusion):.1%} for D. Above those fields the velocity and D keep "
         "their last values, and below them the mobility and D do."
     )
-    if known := ionisation_of(sweep, draft.warnings):
+    if known := ionisation_of(sweep, draft):
         tables["Townsend"] = _townsend(known, fields)
         draft.facts.append(
             f"Their ionisation coefficient passes through the points from {known.describe()}. "

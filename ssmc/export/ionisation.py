@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ssmc.export.draft import Draft
 from ssmc.export.sweeps import Sweep
 from ssmc.inputs.errors import InputError
 from ssmc.physics.constants import Array
+from ssmc.statistics.ionisation import ALPHA
 
 __all__ = ["NEGLIGIBLE", "Ionisation", "ionisation_of"]
 
 NEGLIGIBLE = 0.1  # 1/cm: a millimetre of it multiplies by 1.01
-_LARGEST_ERROR = 0.3
 _LEAST_FIELDS = 3
 
 
@@ -31,21 +32,19 @@ class Ionisation:
         )
 
 
-def ionisation_of(sweep: Sweep, warnings: list[str]) -> Ionisation | None:
-    """None if there is too little; `warnings` gains a sentence if that matters."""
-    if "ionisation_coefficient" not in sweep.estimates:
+def ionisation_of(sweep: Sweep, draft: Draft) -> Ionisation | None:
+    """None if too little is known, which `draft` is then told."""
+    if ALPHA not in sweep.estimates:
         return None
-    alpha, stderr = (part[:, 0] for part in sweep.estimates["ionisation_coefficient"])
-    matters = (sweep.fields > 0) & (alpha > NEGLIGIBLE)
-    known = matters & (stderr <= _LARGEST_ERROR * alpha)
-    cure = "`precision: {ionisation_coefficient: 10%}`"
+    alpha, stderr = (part[:, 0] for part in sweep.estimates[ALPHA])
+    known = alpha > NEGLIGIBLE  # one that the run did not resolve is NaN
+    cure = f"`precision: {{mobility: 1%, {ALPHA}: 10%}}`"
     if known.sum() < _LEAST_FIELDS:
-        if matters.any():
-            warnings.append(
-                f"For {sweep.carriers}, ionisation is left out: it is known to "
-                f"{_LARGEST_ERROR:.0%} at {known.sum()} of the fields, and {_LEAST_FIELDS} are "
-                f"needed. Add higher fields, or {cure}."
-            )
+        (draft.warnings if known.any() else draft.facts).append(
+            f"For {sweep.carriers}, ionisation is left out: it is known to exceed {NEGLIGIBLE} /cm "
+            f"at {known.sum()} of the fields, and {_LEAST_FIELDS} are needed. For more, add "
+            f"higher fields, or {cure}."
+        )
         return None
     if (gaps := np.flatnonzero(np.maximum.accumulate(known) & ~known)).size:
         place = sweep.place(gaps[0], 0)

@@ -16,6 +16,7 @@ from ssmc.output.folder import Folder
 from ssmc.output.ownership import seems_running
 from ssmc.output.status import Status
 from ssmc.physics.constants import Array
+from ssmc.statistics.ionisation import ALPHA
 
 __all__ = ["CARRIERS", "Estimate", "Sweep", "read_sweeps"]
 
@@ -24,7 +25,7 @@ _FROM_SI = {
     "mobility": 1e4,
     "diffusion_longitudinal": 1e4,
     "diffusion_transverse": 1e4,
-    "ionisation_coefficient": 1e-2,
+    ALPHA: 1e-2,
 }
 _POINTS_SHOWN = 5
 
@@ -83,9 +84,11 @@ def _refuse_unfinished(path: Path) -> None:
 
 
 def _refuse_unconverged(results: xr.Dataset, sweep: Sweep) -> None:
-    if not (bad := np.argwhere(~results["converged"].values.astype(bool))).size:
+    reasons = np.array(results["reason"].values.tolist())
+    # A sweep from zero to breakdown has such points, and they have met every other target.
+    never_ionises = np.char.startswith(reasons, f"{ALPHA} is below ")
+    if not (bad := np.argwhere(~(results["converged"].values | never_ionises))).size:
         return
-    reasons = results["reason"].values
     places = [f"{sweep.place(*at)} ({reasons[tuple(at)]})" for at in bad[:_POINTS_SHOWN]]
     places += ["others, which summary.csv lists"] * (len(bad) > _POINTS_SHOWN)
     raise InputError(

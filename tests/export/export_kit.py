@@ -58,9 +58,9 @@ def chynoweth(field, b):
 
 
 def ionising(results, b):
-    """With α known to 3%, and 0 where it is too rare to be seen."""
+    """With α known to 3%, and NaN where it is too rare to be seen."""
     alpha = 100 * chynoweth(results.field / 100, b) * xr.ones_like(results.mobility)
-    alpha = alpha.where(alpha > 1e-3, 0)
+    alpha = alpha.where(alpha > 1e-3)
     return results.assign(ionisation_coefficient=alpha, ionisation_coefficient_stderr=0.03 * alpha)
 
 
