@@ -51,16 +51,20 @@ class Importance:
         return self._table[self._bins(energy)]
 
 
-def resample(weights: Array, importance: Array, draw: float) -> tuple[NDArray[np.intp], Array]:
-    """The parents and weights of as many new walkers, for walkers from the hottest down.
+def resample(weights: Array, importance: Array, draws: Array) -> tuple[NDArray[np.intp], Array]:
+    """The parents and weights of as many new walkers, over (replica, walker from the hottest down).
 
-    The line of all weights is cut into pieces of equal weight times importance. Each piece is a
-    new walker, whose parent owns the point at the share `draw` of the piece.
+    A replica's weights are laid along a line, which is cut into pieces of equal weight times
+    importance. Each piece is a new walker, whose parent owns the point at the share `draws` of it.
     """
-    line, worth = (np.append(0, np.cumsum(x)) for x in (weights, weights * importance))
-    cuts = np.interp(np.arange(len(line)) * (worth[-1] / len(weights)), worth, line)
+    count = weights.shape[1]
+    lines, worths = np.zeros((2, len(weights), count + 1))
+    lines[:, 1:], worths[:, 1:] = weights.cumsum(axis=1), (weights * importance).cumsum(axis=1)
+    even = worths[:, -1:] * (np.arange(count + 1) / count)
+    cuts = np.array([np.interp(*row) for row in zip(even, worths, lines, strict=True)])
     pieces = np.diff(cuts)
-    return np.searchsorted(line[1:-1], cuts[:-1] + draw * pieces, "right"), pieces
+    points = zip(lines[:, 1:-1], cuts[:, :-1] + draws[:, None] * pieces, strict=True)
+    return np.array([line.searchsorted(at, "right") for line, at in points]), pieces
 
 
 def _energies(out: Tallies) -> Array:
@@ -76,21 +80,19 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
     out = sampler.run(stream, walkers, Schedule([plan.burn_in], [], plan.step_rate))
     weights, energy = np.full((REPLICAS, WALKERS), 1 / WALKERS), _energies(out)
     interval, steps, totals = LEAST_STEPS / plan.step_rate, out.steps, np.zeros((2, REPLICAS))
+    firsts = WALKERS * np.arange(REPLICAS)[:, None]
     for number in range(SPLIT_WARM_UP + SPLIT_INTERVALS):
         importance.learn(energy, weights)
-        parents = np.argsort(-energy, axis=1, stable=True)
-        for row, draw in enumerate((draws.random_raw(REPLICAS) >> 11) * 2.0**-53):
-            order = parents[row]
-            chosen, weights[row] = resample(
-                weights[row, order], importance(energy[row, order]), draw
-            )
-            parents[row] = order[chosen] + row * WALKERS
-        before, states = energy.ravel()[parents], out.states[parents.ravel()]
+        order = np.argsort(-energy, axis=1, stable=True) + firsts
+        uniform, worth = (draws.random_raw(REPLICAS) >> 11) * 2.0**-53, importance(energy)
+        chosen, weights = resample(weights.take(order), worth.take(order), uniform)
+        parents = order.take(chosen + firsts)
+        before, states = worth.take(parents), out.states.take(parents.ravel(), axis=0)
         schedule = Schedule([interval], [], plan.step_rate)
         out = sampler.run(f"{stream} {number}", walkers, schedule, states=states)
         energy, steps = _energies(out), steps + out.steps
         if number < SPLIT_WARM_UP:
-            spread = np.log(importance(energy) / importance(before)).std()
+            spread = np.log(importance(energy) / before).std()
             factor = max(SPREAD / max(spread, 1e-9), LEAST_STEPS * len(walkers) / out.steps)
             interval = min(interval * np.clip(factor, 0.5, 2) ** 0.5, plan.relaxation_time)
         else:
