@@ -26,7 +26,7 @@ LEAST_PUSH = 3e-6  # below it, rounding would bias the sum over flights by more 
 
 # Splitting: the replicas that advance together, the walkers of each, and the intervals that are
 # discarded and kept. An interval costs a walker as much as so many steps of a plain run.
-REPLICAS, WALKERS, SPLIT_WARM_UP, SPLIT_INTERVALS, INTERVAL_STEPS = 16, 256, 48, 128, 50
+REPLICAS, WALKERS, SPLIT_WARM_UP, SPLIT_INTERVALS, INTERVAL_STEPS = 16, 256, 48, 128, 100
 
 
 def runaway_reason(energy: float) -> str:

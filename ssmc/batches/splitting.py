@@ -12,17 +12,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ssmc.batches.moments import Moments, Sums
-from ssmc.batches.run import REPLICAS, SPLIT_INTERVALS, SPLIT_WARM_UP, WALKERS, Plan, Run
+from ssmc.batches.run import (
+    INTERVAL_STEPS,
+    REPLICAS,
+    SPLIT_INTERVALS,
+    SPLIT_WARM_UP,
+    WALKERS,
+    Plan,
+    Run,
+)
 from ssmc.engines.interface import Sampler, Schedule, Tallies
 from ssmc.physics.constants import Array
 from ssmc.physics.material import Material
 
 BINS_TO_THRESHOLD, BINS = 128, 1024
 LEAST_SHARE = 1e-30  # of the time; rarer energies draw no more walkers
-# An interval changes the logarithm of the importance by this much, rms, but lasts for so many
-# steps at least, since ending one costs more than those.
-SPREAD, LEAST_STEPS = 1.5, 8
-POWER = 1.0
+# An interval changes the logarithm of the importance by this much, rms. Twice as much costs ten
+# times the variance, since one heavy walker can then reach the threshold unsplit.
+SPREAD = 1.3
+POWER = 0.95  # of the importance: above 1, cool walkers are too few and the replicas skewed
 
 
 class Importance:
@@ -79,7 +87,7 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
     walkers, importance = range(REPLICAS * WALKERS), Importance(run.point.material)
     out = sampler.run(stream, walkers, Schedule([plan.burn_in], [], plan.step_rate))
     weights, energy = np.full((REPLICAS, WALKERS), 1 / WALKERS), _energies(out)
-    interval, steps, totals = LEAST_STEPS / plan.step_rate, out.steps, np.zeros((2, REPLICAS))
+    interval, steps, totals = 2 / plan.step_rate, out.steps, np.zeros((2, REPLICAS))
     firsts = WALKERS * np.arange(REPLICAS)[:, None]
     for number in range(SPLIT_WARM_UP + SPLIT_INTERVALS):
         importance.learn(energy, weights)
@@ -90,11 +98,11 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
         before, states = worth.take(parents), out.states.take(parents.ravel(), axis=0)
         schedule = Schedule([interval], [], plan.step_rate)
         out = sampler.run(f"{stream} {number}", walkers, schedule, states=states)
-        energy, steps = _energies(out), steps + out.steps
+        energy, steps = _energies(out), steps + out.steps + INTERVAL_STEPS * len(walkers)
         if number < SPLIT_WARM_UP:
             spread = np.log(importance(energy) / before).std()
-            factor = max(SPREAD / max(spread, 1e-9), LEAST_STEPS * len(walkers) / out.steps)
-            interval = min(interval * np.clip(factor, 0.5, 2) ** 0.5, plan.relaxation_time)
+            factor = np.clip(SPREAD / max(spread, 1e-9), 0.5, 2) ** 0.5
+            interval = min(interval * factor, plan.relaxation_time)
         else:
             made = weights * out.ionisations[:, -1].reshape(weights.shape)
             is_beyond = out.beyond[:, -1].reshape(weights.shape) > 0

@@ -105,6 +105,13 @@ def _transport(results: Results) -> Iterator[Chart]:
         caption = f"The Hall mobility is the tangent of the Hall angle over B. {_BARS}"
         title, selection = f"Hall effect{against}", select(results, axis)
         yield Chart(f"hall{suffix}", section, "curves", title, caption, selection, hall)
+    if ionisation := _defined(results, ("ionisation_coefficient",)):
+        axis = next((axis for axis in results.swept if axis.name == "field"), axes[0])
+        suffix, against = _against(axis)
+        caption = f"Ionisations per distance drifted; the pairs are not followed. {_BARS}"
+        kind = "ionisation" if axis.name == "field" else "curves"
+        title, selection = f"Impact ionisation{against}", select(results, axis)
+        yield Chart(f"ionisation{suffix}", section, kind, title, caption, selection, ionisation)
     if _valleys_differ(results, "valley_occupancy"):
         axis = next((axis for axis in results.swept if axis.name == "field"), axes[0])
         suffix, against = _against(axis)
@@ -241,6 +248,7 @@ def _convergence(results: Results) -> Iterator[Chart]:
         title = "Precision and cost over the sweep"
         caption = "The relative standard error that each point reached, and its processor time."
         yield Chart("precision_map", section, "precision", title, caption, _all(results), followed)
+    followed = tuple(name for name in followed if f"convergence/{name}" in results)
     if followed and np.isfinite(results["convergence/trajectories"][:, 1:]).any():
         caption = "The standard error as trajectories were added. It should fall as 1/√N."
         title, selection = "Error against effort", select(results, styles=3)

@@ -16,6 +16,7 @@ __all__ = ["draw", "draw_figures"]
 
 _DRAWERS: dict[str, Callable[[Results, Chart], Figure]] = {
     "curves": transport.curves,
+    "ionisation": transport.ionisation,
     "valleys": transport.valleys,
     "map": maps.transport,
     "transient": histories.transient,

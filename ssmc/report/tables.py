@@ -9,7 +9,7 @@ import numpy as np
 from ssmc.report.results import Results, Standing
 from ssmc.report.selection import spread
 from ssmc.report.units import USUAL, Usual
-from ssmc.results.notation import Cells, measured_cells, number_cells
+from ssmc.results.notation import Cells, measured_cells, number_cells, wide_cells
 
 __all__ = ["MOST_ROWS", "Table", "tables"]
 
@@ -113,7 +113,8 @@ def _measurements(
     columns = _where(results, points)
     for usual, values, errors in quantities:
         value, error = values[points] * usual.scale, errors[points] * usual.scale
-        cells = measured_cells(value, error, results.steady[points], _FIGURE_SPACE)
+        write = wide_cells if usual is USUAL["ionisation_coefficient"] else measured_cells
+        cells = write(value, error, results.steady[points], _FIGURE_SPACE)
         columns.append(Column(usual.name, cells.unit(usual.unit), cells.texts, "measured"))
     muted = (results.standing[points] == Standing.UNSTEADY).tolist()
     return Table([*columns, _status(results, points)], len(everyone) - len(points), muted)

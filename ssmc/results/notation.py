@@ -5,7 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-__all__ = ["Cells", "measured_cells", "number_cells", "percent", "power_of_ten", "scientific"]
+__all__ = [
+    "Cells",
+    "measured_cells",
+    "number_cells",
+    "percent",
+    "power_of_ten",
+    "scientific",
+    "wide_cells",
+]
 
 _WIDEST = 1e6  # numbers that span a larger factor cannot share a power of ten
 _MOST_DIGITS = 9
@@ -90,6 +98,19 @@ def measured_cells(
         for middle, width, is_known in zip(middles, widths, known, strict=True)
     ]
     return Cells(texts, power)
+
+
+def wide_cells(
+    values: np.ndarray, errors: np.ndarray, trusted: np.ndarray | bool = True, pad: str = " "
+) -> Cells:
+    """For a quantity that may span decades: each value then has its own power of ten."""
+    known = np.isfinite(values + errors) & (values > 0)
+    if not known.any() or values[known].max() < 100 * values[known].min():
+        return measured_cells(values, errors, trusted, pad)
+    powers = np.array([_exponent(v) if k else 0 for v, k in zip(values, known, strict=True)])
+    cells = measured_cells(values / 10.0**powers, errors / 10.0**powers, trusted, pad)
+    rows = zip(cells.texts, powers, known, strict=True)
+    return Cells([f"({t})e{n:+03d}".replace("-", "−") if k else "–" for t, n, k in rows])
 
 
 def percent(share: float, digits: int = 2) -> str:

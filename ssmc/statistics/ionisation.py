@@ -14,7 +14,7 @@ DRIFT_SHARE = 0.25  # of α's target, for the drift velocity that a split run's 
 
 # In steps of a plain run: how long one is tried, what the shortest split run costs, and what
 # splitting costs times its relative variance, which hardly depends on α.
-TRIAL_STEPS, LEAST_SPLIT_STEPS, SPLIT_COST = 3e7, 2e8, 1e5
+TRIAL_STEPS, LEAST_SPLIT_STEPS, SPLIT_COST = 3e7, 3e8, 1.5e5
 
 
 def resolved(found: Estimate) -> Estimate:

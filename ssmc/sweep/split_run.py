@@ -10,12 +10,13 @@ from ssmc.statistics.ionisation import (
     resolved,
     split_coefficient,
 )
-from ssmc.statistics.linear import Estimate
+from ssmc.statistics.linear import UNDEFINED, Estimate
 from ssmc.statistics.stopping import ALARM, Shortfall, targets
 from ssmc.sweep.exact_run import ExactRun
 from ssmc.sweep.run_progress import Fetch, RunProgress
 
 LEAST_REPLICAS = 64  # before their errors are trusted
+EARLY_MARGIN = 1e3  # by which fewer must show α to be negligible
 
 
 class SplitRun(RunProgress):
@@ -35,7 +36,7 @@ class SplitRun(RunProgress):
 
     @property
     def coefficient(self) -> Estimate:
-        return resolved(self.milestones[-1].estimates[ALPHA])
+        return UNDEFINED if self.is_negligible else resolved(self.milestones[-1].estimates[ALPHA])
 
     def _task(self, plan: Plan, first: int) -> Task:
         size = min(first / BATCHES_A_RUN, LONGEST_BATCH / plan.trajectory_steps)
@@ -51,9 +52,8 @@ class SplitRun(RunProgress):
         found = self.milestones[-1].estimates[ALPHA]
         self.shortfall = Shortfall(ALPHA, relative_error(found), targets(self.run)[ALPHA])
         enough, is_met = sums.trajectories >= LEAST_REPLICAS, self.shortfall.factor <= 1
-        self.is_negligible = (
-            enough and not is_met and found.value + ALARM * found.stderr < NEGLIGIBLE
-        )
+        bound = (found.value + ALARM * found.stderr) * (1 if enough else EARLY_MARGIN)
+        self.is_negligible = bound < NEGLIGIBLE and not (enough and is_met)
         # An exact run that spent its budget can leave a drift that alone misses the target.
         is_futile = (
             self.shortfall.target < self.shortfall.reached < 1.1 * relative_error(self._drift)

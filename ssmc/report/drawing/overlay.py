@@ -19,12 +19,21 @@ _DASHES = ("-", (0, (1.2, 0.8)), (0, (3, 1)))
 _CONDITIONS = ("field", "doping", "temperature")
 
 
-def overlay(sheet: Sheet, axes: Axes, results: Results, quantity: str, factor: float) -> None:
-    """`factor` takes the store's units to the ordinate's."""
+def overlay(
+    sheet: Sheet,
+    axes: Axes,
+    results: Results,
+    quantity: str,
+    factor: float,
+    scale: Scale | None = None,
+) -> None:
+    """`factor` takes the store's units to the ordinate's. `scale` is for an unusual abscissa."""
+    assert sheet.selection.along
+    scale = scale or Scale(sheet.selection.along)
     if "measured" in results.study:
-        _measurements(sheet, axes, results, quantity, factor)
-    if quantity in ("drift_velocity", "mobility", "hall_mobility"):
-        _published(sheet, axes, results, quantity, factor)
+        _measurements(sheet, axes, results, quantity, factor, scale)
+    if quantity in ("drift_velocity", "mobility", "hall_mobility", "ionisation_coefficient"):
+        _published(sheet, axes, results, quantity, factor, scale)
 
 
 def _indices(results: Results, series: Series) -> dict[str, int]:
@@ -32,12 +41,14 @@ def _indices(results: Results, series: Series) -> dict[str, int]:
     return {axis.name: int(i) for axis, i in zip(results.axes, places, strict=True)}
 
 
-def _measurements(sheet: Sheet, axes: Axes, results: Results, quantity: str, factor: float) -> None:
+def _measurements(
+    sheet: Sheet, axes: Axes, results: Results, quantity: str, factor: float, scale: Scale
+) -> None:
     from ssmc.report.measured import measured_of
 
     (tables, grid), along = measured_of(results), sheet.selection.along
     assert along
-    scale, (left, right) = Scale(along), axes.get_xlim()
+    left, right = axes.get_xlim()
     everyone = [(series, _indices(results, series)) for series in sheet.selection.series]
     for number, table in enumerate(tables):
         marks: dict[str, list[tuple[float, float, float]]] = {}
@@ -87,11 +98,13 @@ def _curves(results: Results, quantity: str, series: Series) -> dict[int, Curve]
     return {number: curve for number, curve in curves.items() if curve.direction in ("", family)}
 
 
-def _published(sheet: Sheet, axes: Axes, results: Results, quantity: str, factor: float) -> None:
+def _published(
+    sheet: Sheet, axes: Axes, results: Results, quantity: str, factor: float, scale: Scale
+) -> None:
     along = sheet.selection.along
     if not along or along.name not in _CONDITIONS or not results.study["material"].get("published"):
         return
-    scale, known = Scale(along), along.values
+    known = along.values
     known = known[known > 0] if scale.is_log else known
     x = (np.geomspace if scale.is_log else np.linspace)(known.min(), known.max(), 100)
     drawn = set()

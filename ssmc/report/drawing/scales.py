@@ -16,7 +16,16 @@ from ssmc.report.selection import spread
 from ssmc.report.units import Usual
 from ssmc.results.notation import power_of_ten, scientific
 
-__all__ = ["Scale", "is_wide", "literal", "ordinate", "signed_log", "slanted", "tidy_log_axis"]
+__all__ = [
+    "Reciprocal",
+    "Scale",
+    "is_wide",
+    "literal",
+    "ordinate",
+    "signed_log",
+    "slanted",
+    "tidy_log_axis",
+]
 
 _LEAST_SPAN = 1.1  # gives a single value some room
 _LOG_SPAN = 20  # values that span a larger factor go on a logarithmic ordinate
@@ -207,3 +216,27 @@ class Scale:
         ruler.set_ticks(major, labels)
         _mark_minor(ruler, minor)
         getattr(axes, f"set_{direction}lim")(low, high)
+
+
+class Reciprocal(Scale):
+    """One over the field, for some of an axis's fields."""
+
+    def __init__(self, axis: Axis, fields: np.ndarray) -> None:
+        self.axis, self._fields, self.is_log, self.has_break = axis, fields, False, False
+        is_gas = axis.usual.unit == "Td"
+        self._label, self._scale = (
+            ("N/E (1/Td)", axis.usual.scale) if is_gas else ("1/E (cm/MV)", 1e-8)
+        )
+
+    def place(self, values: np.ndarray) -> np.ndarray:
+        return np.asarray(1 / (values * self._scale))
+
+    @property
+    def places(self) -> np.ndarray:
+        return self.place(self._fields)
+
+    def apply(self, axes: Axes, direction: str = "x") -> None:
+        axes.set_xlabel(self._label)
+        if self.places.size:
+            margin = 0.05 * (np.ptp(self.places) or self.places[0])
+            axes.set_xlim(self.places.min() - margin, self.places.max() + margin)

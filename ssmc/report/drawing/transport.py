@@ -6,14 +6,14 @@ from matplotlib.figure import Figure
 
 from ssmc.report.contents import Chart
 from ssmc.report.drawing.overlay import overlay
-from ssmc.report.drawing.scales import Scale, is_wide, ordinate
+from ssmc.report.drawing.scales import Reciprocal, Scale, is_wide, ordinate
 from ssmc.report.drawing.sheet import Sheet
 from ssmc.report.results import Results
 from ssmc.report.selection import Series
 from ssmc.report.style import PALETTE
 from ssmc.report.units import USUAL, Usual
 
-__all__ = ["against_axis", "curves", "valleys"]
+__all__ = ["against_axis", "curves", "ionisation", "valleys"]
 
 MOST_VALLEYS = 12
 
@@ -58,6 +58,24 @@ def curves(results: Results, chart: Chart) -> Figure:
             sheet, axes, results, USUAL[name], values, errors, allow_log=allow_log
         )
         overlay(sheet, axes, results, name, factor)
+    return sheet.finish()
+
+
+def ionisation(results: Results, chart: Chart) -> Figure:
+    """α against 1/E, in which Chynoweth's law is a straight line."""
+    sheet, (name,), along = Sheet(chart.selection), chart.quantities, chart.selection.along
+    assert along
+    (axes,), (values, errors), usual = sheet.panels, results.with_error(name), USUAL[name]
+    rows = np.array([series.points for series in chart.selection.series])
+    shown = (np.isfinite(values) & results.steady)[rows].any(axis=0)
+    shown |= np.cumsum(shown) > 0  # fields too weak for any α would take most of the axis
+    scale = Reciprocal(along, along.values[along.order][shown])
+    axes.set(yscale="log", ylabel=usual.label)
+    scale.apply(axes)
+    for series, points in zip(chart.selection.series, rows[:, shown], strict=True):
+        y, error = values[points] * usual.scale, errors[points] * usual.scale
+        sheet.points(axes, series, scale, scale.places, y, error, results.standing[points])
+    overlay(sheet, axes, results, name, usual.scale, scale)
     return sheet.finish()
 
 

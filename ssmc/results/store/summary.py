@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 from ssmc.results.catalogue import COEFFICIENTS
-from ssmc.results.notation import Cells, measured_cells, number_cells
+from ssmc.results.notation import Cells, measured_cells, number_cells, wide_cells
 
 MEASURED = (
     *COEFFICIENTS,
@@ -138,7 +138,8 @@ def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[st
             value, error = rows(name) * scale, rows(f"{name}_stderr") * scale
             if name == "drift_velocity":  # at zero field it is noise about zero
                 value = np.where(driven, value, np.nan)
-            add(heading, unit, measured_cells(value, error, rows("steady")))
+            cells = wide_cells if name == "ionisation_coefficient" else measured_cells
+            add(heading, unit, cells(value, error, rows("steady")))
     if "gamma" in tree.children:
         safe = tree.children["gamma"].dataset["safe_gamma"]
         for i, policy in enumerate(safe["gamma_policy"].values):
