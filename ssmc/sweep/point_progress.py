@@ -21,9 +21,9 @@ __all__ = ["Fetch", "Job", "PointProgress", "extra_tasks"]
 
 def extra_tasks(progress: RunProgress) -> list[Task]:
     """What a finished run is followed by."""
-    run, settings, tasks = progress.run, progress.run.settings, []
     if isinstance(progress, SplitRun):
-        return tasks
+        return []
+    run, settings, tasks = progress.run, progress.run.settings, []
     if settings.gamma_runs:
         tasks.append(Task("sampler"))
     if settings.flights:

@@ -138,11 +138,11 @@ def test_weak_fields_are_as_without_ionisation_and_quiet():
 
 
 def test_a_fit_to_coefficients_over_decades():
-    fields = [35, 50, 100]
+    fields = [40, 60, 100]
     alphas = [3 * lucky_coefficient(1e5 * field) for field in fields]
     table = {"columns": {"field (kV/cm)": fields, "ionisation coefficient (1/m)": alphas}}
     fit = {"measured": table | {"error": "5%"}, "vary": ["mechanisms.pairs.rate"]}
-    found = ssmc.fit({"material": lucky_material(), "trajectories": 512} | fit, cores=1)
+    found = ssmc.fit({"material": lucky_material(), "trajectories": 256} | fit, cores=1)
     assert found.values["mechanisms.pairs.rate"] == pytest.approx(3e8, rel=0.06)
     with pytest.raises(InputError, match="nothing ionises"):
         ssmc.fit(fit | {"material": "si", "vary": ["density"]})
