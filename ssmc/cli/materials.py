@@ -60,10 +60,13 @@ def show(name: str, plot: Path | None, export: Path | None, temperature: str, do
         export_material(material, kelvin, density, export)
         say(f"Wrote {export / 'material.yaml'} and {export / 'rates.csv'}")
     if plot:
-        from ssmc.report.rates import draw_rates
+        if material.bands:
+            from ssmc.report.bands import draw_bands as draw
+        else:
+            from ssmc.report.rates import draw_rates as draw
 
         plot.parent.mkdir(parents=True, exist_ok=True)
-        draw_rates(material, kelvin, density, plot)
+        draw(material, kelvin, density, plot)
         say(f"Wrote {plot}")
     if not plot and not export:
         for one in material.for_each_carrier():
