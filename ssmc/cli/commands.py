@@ -190,7 +190,7 @@ def materials(
         str | None, typer.Argument(metavar="[NAME]", help="A preset, or a material file.")
     ] = None,
     plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.png", help="Plot its rates against energy.")
+        Path | None, typer.Option(metavar="FILE.png", help="Plot its rates, and any full bands.")
     ] = None,
     export: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write it as material.yaml and rates.csv.")

@@ -72,6 +72,7 @@ def _plot_states(along: Axes, density: Axes, material: Material) -> None:
     along.set(ylabel=f"Energy from the {edge_name} band edge (eV)", title="Bands within the window")
     along.set_xticks(distance[::_STEPS], names)
     along.grid(axis="x")
+    along.set_axisbelow(True)
     along.axhline(0, c=GREY, lw=0.4, zorder=0)
     density.set(xlim=(0, None), xlabel="10²¹ eV⁻¹ cm⁻³", title="Density of states")
     density.tick_params(labelleft=False)

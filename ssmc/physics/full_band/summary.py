@@ -66,4 +66,5 @@ def summary(bands: FullBands) -> list[str]:
     for carriers, edge in edges.items():
         first, *rest = _about(edge, min(edge.dispersion.window, bands.window or np.inf))
         lines += [f"{carriers.capitalize()}: {first}", *(f"  {line}" for line in rest)]
+        lines += [f"  Warning: {warning}" for warning in bands.warnings(carriers)]
     return lines + [f"No {carriers}: {error.problem}" for carriers, error in lacking.items()]
