@@ -53,9 +53,11 @@ def refuse_unusable_bands(materials: Sequence[Material], *, search: bool) -> Non
     """Reads the bands. `search` also looks for the edges of a few of the materials."""
     for material in materials:
         material.top_energy()
-    for material in _spread(materials, 5) if search else ():
-        bands = material.bands
-        in_valleys(material)
+    sampled = _spread(materials, 5) if search and materials[0].bands else []
+    if len({band.orientations for m in sampled for band in in_valleys(m).valleys.values()}) > 1:
+        problem = "the sweep changes how many minima the bands have, and so the results' valleys"
+        raise InputError(problem, "Split it into studies.", key="bands")
+    for bands in (material.bands for material in sampled):
         # A file says which bands are filled, and its reader knows a metal.
         if bands and not bands.file_hashes and len(edges_of(bands)[0]) == 2 and bands.gap() < -1e-6:
             problem = f"the valence and conduction bands overlap by {-bands.gap():.3g} eV: a metal"

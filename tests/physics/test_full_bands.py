@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from ssmc import InputError
+from ssmc.fitting.problem import load_problem
 from ssmc.physics.full_band.path import path_through
 from ssmc.physics.full_band.symmetry import scattered_points
 from ssmc.study import load_material, load_study
@@ -159,3 +160,11 @@ def test_named_points_lie_at_their_distance_in_any_frame(cell, lengths):
     cell = A * cell @ np.linalg.qr(scattered_points(3))[0]
     points = {name: k @ np.linalg.inv(cell).T * A for name, k in path_through(cell)}
     assert {name: np.linalg.norm(points[name]) for name in lengths} == pytest.approx(lengths)
+
+
+def test_a_fit_varies_only_what_acts_on_its_carriers(tmp_path):
+    (tmp_path / "mobility.csv").write_text("temperature (K),mobility (cm^2/Vs)\n300,30\n350,25\n")
+    fit = {"material": material({"bath": BATH, "more": BATH | {"carriers": "holes"}})}
+    fit |= {"measured": tmp_path / "mobility.csv", "vary": ["mechanisms.more.rate"]}
+    with pytest.raises(InputError, match="does not act on electrons"):
+        load_problem(fit)
