@@ -43,7 +43,7 @@ def _about(edge: Edge, window: float) -> list[str]:
     name = place_name(k, dispersion.cell)
     lines = [f"{count}, at {name if name == 'Γ' else ': '.join(filter(None, [name, place]))}"]
     if (tensor := edge.inverse_mass_tensor) is not None:
-        lines.append(f"Principal masses: {_masses(np.linalg.eigvalsh(tensor))}")
+        lines.append(f"Principal masses: {_masses(np.linalg.eigvalsh(tensor).astype(float))}")
     else:
         along = edge.inverse_masses(np.array(list(_AXES.values()), float))
         lines += [f"Masses along {a}: {_masses(row)}" for a, row in zip(_AXES, along, strict=True)]
