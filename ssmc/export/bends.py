@@ -37,6 +37,7 @@ def _terms(values: Array, bends: Array) -> Array:
 class Surface:
     bends: tuple[Array, Array]  # for field and for doping, rows of x₀ and p
     weights: Array  # over the field's terms and the doping's
+    ranges: tuple[Array, Array]  # the lowest and the highest of each that it was fitted to
 
     def __call__(self, fields: Array, dopings: Array) -> Array:
         """The logarithm, on that grid."""
@@ -60,7 +61,7 @@ def halfway(values: Array, logs: Array, axis: int) -> tuple[Array, Array]:
 
 class _Search:
     def __init__(self, fields: Array, dopings: Array, logs: Array, errors: Array) -> None:
-        self.counts = logs.shape
+        self.counts, self.ranges = logs.shape, (fields[[0, -1]], dopings[[0, -1]])
         fields, logs = halfway(fields, logs, 0)
         dopings, self.logs = halfway(dopings, logs, 1)
         self.grid = fields, dopings
@@ -76,7 +77,8 @@ class _Search:
         weights = np.linalg.solve(design.T @ design + np.diag(restraint**2), design.T @ wanted)
         powers = [np.log(b[:, 1] / usual) for b, usual in zip(bends, _USUAL_POWER, strict=True)]
         against = [design @ weights - wanted, restraint * weights, np.hstack(powers) / _POWER_SCALE]
-        return Surface(bends, weights.reshape(terms[0].shape[1], -1)), np.hstack(against)
+        surface = Surface(bends, weights.reshape(terms[0].shape[1], -1), self.ranges)
+        return surface, np.hstack(against)
 
     def cost(self, bends: tuple[Array, Array]) -> float:
         """Akaike's: χ², and a price for each number."""
@@ -120,10 +122,11 @@ def fit_surface(fields: Array, dopings: Array, logs: Array, errors: Array) -> Su
     )
     seen = np.ix_(rows, columns)
     search = _Search(fields[rows], dopings[columns], logs[seen], errors[seen])
-    bends = np.empty((0, 2)), np.empty((0, 2))
+    tried = [(np.empty((0, 2)), np.empty((0, 2)))]
     while True:
+        best, bends = min(tried, key=search.cost), tried[-1]
         room = [a for a in (0, 1) if len(bends[a]) < min(_MOST_BENDS[a], search.counts[a] - 1)]
-        best = min([bends, *(search.with_another(bends, a) for a in room)], key=search.cost)
-        if best is bends:
-            return search.solve(bends)[0]
-        bends = best
+        # A shoulder takes two bends, of which the first alone is no gain.
+        if not room or not any(best is recent for recent in tried[-2:]):
+            return search.solve(best)[0]
+        tried.append(min((search.with_another(bends, a) for a in room), key=search.cost))

@@ -31,52 +31,54 @@ def _sum(weights: Array, terms: list[str]) -> str:
     return "".join(f"{w:+.7g}{term}" for w, term in zip(weights, terms, strict=True)).lstrip("+")
 
 
+def _surface_text(surface: Surface, unit: str, field: str, doping: str, quantity: Quantity) -> str:
+    terms, weights = [[""], [""]], surface.weights.copy()
+    for axis, (name, axis_unit) in enumerate([(field, "V/cm"), (doping, "cm^-3")]):
+        for n, (place, power) in enumerate(surface.bends[axis], 1):
+            clamped = _clamped(name, surface.ranges[axis], axis_unit, quantity)
+            terms[axis].append(f"*log(1+pow({clamped}/{quantity(place, axis_unit)}, {power:.7g}))")
+            weights.swapaxes(0, axis)[n] /= power
+    parts = [_sum(weights[0, 1:], terms[1][1:])]
+    rows = zip(weights[1:], terms[0][1:], strict=True)
+    parts += [f"({_sum(row, terms[1])}){term}" for row, term in rows]
+    scale = quantity(np.exp(weights[0, 0]), unit)
+    return f"{scale}*exp({' + '.join(filter(None, parts))})" if any(parts) else scale
+
+
 @dataclass(frozen=True)
 class MobilityFormula:
-    sweep: Sweep
     surface: Surface
     description: str
 
     def text(self, field: str, doping: str, quantity: Quantity) -> str:
         """Of two expressions that are never negative. With one doping, `doping` is not used."""
-        fields, dopings = self.sweep.fields, self.sweep.dopings
-        terms, weights = [[""], [""]], self.surface.weights.copy()
-        for axis, (name, values, unit) in enumerate(
-            [(field, fields, "V/cm"), (doping, dopings, "cm^-3")]
-        ):
-            for n, (place, power) in enumerate(self.surface.bends[axis], 1):
-                ratio = f"{_clamped(name, values, unit, quantity)}/{quantity(place, unit)}"
-                terms[axis].append(f"*log(1+pow({ratio}, {power:.7g}))")
-                weights.swapaxes(0, axis)[n] /= power
-        factors = [quantity(np.exp(weights[0, 0]), "cm^2/V/s")]
-        parts = [_sum(weights[0, 1:], terms[1][1:])]
-        rows = zip(weights[1:], terms[0][1:], strict=True)
-        parts += [f"({_sum(row, terms[1])}){term}" for row, term in rows]
-        if any(parts):
-            factors.append(f"exp({' + '.join(filter(None, parts))})")
-        if len(fields) > 1:
-            last = quantity(fields[-1], "V/cm")
-            factors.append(f"{last}/max({field}, {last})")
-        return "*".join(factors)
+        text = _surface_text(self.surface, "cm^2/V/s", field, doping, quantity)
+        lowest, highest = self.surface.ranges[0]
+        if lowest == highest:
+            return text
+        last = quantity(highest, "V/cm")
+        return f"{text}*{last}/max({field}, {last})"
 
 
 @dataclass(frozen=True)
 class IonisationFormula:
-    """Chynoweth's law with a free exponent: α = a exp(−(b/E)^c)."""
+    """Chynoweth's law with a free exponent, α = a exp(−(b/E)^c), where a may have bends."""
 
-    a: float
+    a: Surface
     b: float
     c: float
     description: str
 
     def text(self, field: str, quantity: Quantity) -> str:
+        a = _surface_text(self.a, "1/cm", field, "", quantity)
         ratio = f"{quantity(self.b, 'V/cm')}/max({field}, {quantity(1.0, 'V/cm')})"
-        return f"{quantity(self.a, '1/cm')}*exp(-pow({ratio}, {self.c:.7g}))"
+        return f"{a}*exp(-pow({ratio}, {self.c:.7g}))"
 
     @property
     def threshold(self) -> float:
         """The field below which it is negligible."""
-        return float(self.b / np.log(self.a / NEGLIGIBLE) ** (1 / self.c))
+        log_a = self.a(*self.a.ranges)[0, 0]
+        return float(self.b / (log_a - np.log(NEGLIGIBLE)) ** (1 / self.c))
 
 
 def _worst_misfit(
@@ -128,32 +130,34 @@ def fit_mobility(sweep: Sweep, tolerance: float) -> MobilityFormula:
         f"and {_span(sweep.dopings, 'cm^-3')}, to points with standard errors of up to "
         f"{errors.max():.1%}. {misfit} {outside}"
     )
-    return MobilityFormula(sweep, surface, description)
+    return MobilityFormula(surface, description)
 
 
 def fit_ionisation(sweep: Sweep, known: Ionisation, tolerance: float) -> IonisationFormula:
-    weights = 1 / np.hypot(known.errors, _LEAST_IONISATION_ERROR)
+    errors = np.hypot(known.errors, _LEAST_IONISATION_ERROR)
     inverse = known.fields[-1] / known.fields
 
     def line(c: float) -> tuple[Array, Array]:
         """Of ln α against E^−c, and by how much it misses."""
-        coefficients = np.polyfit(inverse**c, known.logs, 1, w=weights)
+        coefficients = np.polyfit(inverse**c, known.logs, 1, w=1 / errors)
         return coefficients, np.polyval(coefficients, inverse**c) - known.logs
 
     def cost(c: float) -> float:
-        return float(np.sum((line(c)[1] * weights) ** 2) + np.log(c) ** 2)  # 1, if in doubt
+        return float(np.sum((line(c)[1] / errors) ** 2) + np.log(c) ** 2)  # 1, if in doubt
 
     c = float(minimize_scalar(cost, bounds=(0.3, 4.0), method="bounded").x)
-    (slope, intercept), misses = line(c)
-    if slope >= 0:
+    slope = line(c)[0][0]
+    if slope >= 0 or np.any(-np.diff(known.logs) > _NOISE * np.hypot(errors[1:], errors[:-1])):
         problem = (
             f"the formula cannot follow the ionisation of {sweep.carriers}, which does not rise"
         )
         raise InputError(problem, "Take tables: --to garfield.", file=str(sweep.path))
+    grid, log_a = (known.fields, sweep.dopings[:1]), (known.logs - slope * inverse**c)[:, None]
+    a = fit_surface(*grid, log_a, errors[:, None])
     misfit = _worst_misfit(
         sweep,
         "ionisation coefficient",
-        misses[:, None],
+        a(*grid) - log_a,
         known.errors[:, None],
         _IONISATION_TOLERANCE * tolerance,
         first=len(sweep.fields) - len(known.fields),
@@ -162,6 +166,4 @@ def fit_ionisation(sweep: Sweep, known: Ionisation, tolerance: float) -> Ionisat
         f"The ionisation coefficient of {sweep.carriers} is a formula fitted over "
         f"{known.describe()}. {misfit} Outside that range the formula goes on, to 0 at zero field."
     )
-    return IonisationFormula(
-        np.exp(intercept), known.fields[-1] * (-slope) ** (1 / c), c, description
-    )
+    return IonisationFormula(a, known.fields[-1] * (-slope) ** (1 / c), c, description)

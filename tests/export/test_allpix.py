@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pytest
 import yaml
-from export_kit import as_holes, chynoweth, comments, in_cm, simulated, store
+from export_kit import as_holes, chynoweth, comments, in_cm, ionising, simulated, store
 
 from ssmc import InputError
 from ssmc.export.command import export
@@ -122,3 +122,20 @@ def test_the_missing_run_is_named_with_its_study(folders, tmp_path, given, missi
     ]
     assert asked.resolved()["field_direction"] == [1, 1, 1]
     assert not list(tmp_path.iterdir())
+
+
+def test_an_ionisation_coefficient_with_a_shoulder(tmp_path):
+    """As full bands give. Chynoweth's law alone cannot follow it."""
+    results = simulated("gaas")
+    fields = results.field.values / 100
+    alpha = chynoweth(fields, 3e4) + 1e-3 * chynoweth(fields, 3e3)
+    folders = []
+    for carriers in ("electrons", "holes"):
+        results = ionising(results, 1.0).assign_attrs(carriers=carriers)
+        results.ionisation_coefficient[:, 0, 0] = 100 * alpha
+        results["ionisation_coefficient_stderr"] = 0.03 * results.ionisation_coefficient
+        folders.append(store(results, tmp_path / carriers))
+    export(folders, "allpix", path := tmp_path / "a.conf")
+    found = evaluate(path, "multiplication", "holes", [0, *fields[1:], 1e9])
+    assert found[1:-1] == pytest.approx(alpha[1:], rel=0.12)
+    assert found[0] < 1e-20 and alpha[-1] < found[-1] < np.inf

@@ -57,6 +57,10 @@ def test_conditions_are_chosen_and_never_guessed(tmp_path, refused):
 def test_points_that_did_not_converge_count_only_if_they_are_exported(tmp_path, refused):
     results = simulated("silicon")
     results.converged[3, 0], results.reason[3, 0] = False, "ran away"
+    results.converged[1, 1], results.reason[1, 1] = (
+        False,
+        "ionisation_coefficient is below 1e-08 /cm",
+    )
     folder = [store(results, tmp_path / "run")]
     refused(folder, "1 of 27 points did not converge: 2000 V/cm and 1e+16 cm^-3 (ran away)")
     assert read_sweeps(folder, {"doping": "0"}, ())[0].dopings.tolist() == [0]
@@ -95,7 +99,11 @@ def test_a_magnetic_field(undoped, tmp_path, refused):
 
 def test_a_formula_that_cannot_follow(tmp_path, refused):
     results = simulated("gaas")
-    results["mobility"] = results.mobility * (1 + 0.2 * (-1) ** results.field.argsort())
+    zigzag = (-1) ** results.field.argsort()
+    alpha = 1e2 * (results.field / 3e4) ** 6 * 2.0**zigzag * (1 + 0 * results.mobility)
+    jagged = results.assign(ionisation_coefficient=alpha, ionisation_coefficient_stderr=alpha / 50)
+    refused([store(jagged, tmp_path / "jagged")], "cannot follow the ionisation coefficient of")
+    results["mobility"] = results.mobility * (1 + 0.2 * zigzag)
     folder = [store(results, tmp_path / "run")]
     refused(folder, "the formula cannot follow the mobility of electrons")
     (fact, _) = export(folder, "devsim", tmp_path / "a.py", tolerance="50%").facts
@@ -106,9 +114,8 @@ def test_a_formula_that_cannot_follow(tmp_path, refused):
 @pytest.mark.parametrize(
     ("factors", "message"),
     [
-        ([1, 1, 30, 1], "cannot follow the ionisation coefficient of electrons"),
+        ([1, 1, 30, 1], "which does not rise"),
         ([1, 1, 0, 1], "known at lower fields, but not at 32000 V/cm"),
-        ([1e6, 1, 1e-3, 1e-5], "which does not rise"),
     ],
 )
 def test_ionisation_that_makes_no_sense(undoped, tmp_path, refused, factors, message):
