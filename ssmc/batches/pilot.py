@@ -144,8 +144,7 @@ def _search(
             tries[-1] = replace(found, relaxation_time=found.momentum_time, settling_time=0.0)
             return tries, ""
         if found.beyond > 0.01 and not found.resolved:
-            top = run.point.material.top_energy()
-            return tries, f"runaway: carriers pass {top:g} eV, where the rates end"
+            return tries, f"runaway: carriers pass {run.point.material.describe_top()}"
         growth = min(max(shortest / length, 1.5), 10) if found.resolved else GROWTH
         too_slow = exact and length * growth > exact.pilot_length * MOST_SLOWDOWN
         if too_slow and sampler.is_inexact:

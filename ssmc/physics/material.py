@@ -203,6 +203,15 @@ class Material(Model):
         ends = [t.energies[-1] for t in tables if not band_name or t.acts_in(band_name)]
         return min([self.max_energy, self._window, *ends])
 
+    @property
+    def ends_at_window(self) -> bool:
+        """Whether the bands end before the rates do."""
+        return self.top_energy() == self._window
+
+    def describe_top(self) -> str:
+        what = "the bands' window ends" if self.ends_at_window else "the rates end"
+        return f"{self.top_energy():.4g} eV, where {what}"
+
     @cached_property
     def fingerprint(self) -> str:
         """A hash of all that bears on a simulation, the order of mechanisms included."""

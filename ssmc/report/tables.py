@@ -116,6 +116,8 @@ def _measurements(
         write = wide_cells if usual is USUAL["ionisation_coefficient"] else measured_cells
         cells = write(value, error, results.steady[points], _FIGURE_SPACE)
         columns.append(Column(usual.name, cells.unit(usual.unit), cells.texts, "measured"))
+    if "mesh_error" in results:
+        columns.append(_shares("Mesh error", results["mesh_error"][points]))
     muted = (results.standing[points] == Standing.UNSTEADY).tolist()
     return Table([*columns, _status(results, points)], len(everyone) - len(points), muted)
 

@@ -104,8 +104,7 @@ def with_split_run(values: Values, split: SplitRun) -> Values:
         reason = f"{ALPHA} is below {NEGLIGIBLE / 100:g} /cm, too small to resolve"
     if sums["ionisation"]["beyond"] > MOST_IONISED_BEYOND * sums["ionisation"]["rate"]:
         share = sums["ionisation"]["beyond"] / sums["ionisation"]["rate"]
-        top = point.material.top_energy()
-        reason = f"{share:.0%} of the ionisations happen past {top:g} eV, where the rates end"
+        reason = f"{share:.0%} of the ionisations happen past {point.material.describe_top()}"
     others = values["undefined"].replace(RARE_IONISATION, "").strip("; ")
     missing = "" if split.coefficient.value > 0 else f"{ALPHA} is too small to resolve"
     if short.factor > values["work_needed"]:
@@ -177,6 +176,8 @@ def run_values(engine: Engine, progress: ExactRun | GammaRun) -> Values:
     }
     if ALPHA in found:
         values["replicas"] = 0
+    if (error := engine.mesh_error(band_shares(sums))) is not None:
+        values["mesh_error"] = error
     if (level := engine.fermi_level()) is not None:
         means = (found[name].value for name in ("drift_velocity", "mean_energy"))
         error = engine.blocking_error(band_shares(sums), *means)

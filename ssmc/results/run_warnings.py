@@ -16,6 +16,8 @@ MOST_MISFIT = 0.01
 MOST_BELOW_THRESHOLD = 0.01
 MOST_BEYOND_MODEL = 0.01
 MOST_BLOCKING_ERROR = 0.001
+MOST_MESH_ERROR = 0.02
+MOST_BEYOND_ON_MESH = 3e-4  # of the time; up to here the effect is below the mesh's own error
 MOST_HEATING, LEAST_THERMAL_SHARE = 0.05, 0.1  # of the mean energy, and of the events
 LEAST_WINDOW = 4  # relaxation times; diffusion is then biased by under 0.5%
 LEAST_BURN_IN = 4  # relaxation times; 2% of the start's offset is then left, and decays further
@@ -52,8 +54,11 @@ class RunWarnings:
         why = "; ".join(part for part in values["undefined"].split("; ") if ALPHA not in part)
         if why and "B lies along" not in why:
             self.add(why[0].upper() + why[1:], where)
-        if share := values["beyond_table_fraction"]:
+        is_on_mesh = "mesh_error" in values
+        if (share := values["beyond_table_fraction"]) > MOST_BEYOND_ON_MESH * is_on_mesh:
             concern = "A few carriers passed the end of the rates, and were given the last ones"
+            if is_on_mesh:
+                concern = "A few carriers passed the end of the bands' window or of the rates"
             self.add(concern, where, f"{share:.1g} of the time")
         if (share := values["beyond_model_fraction"]) > MOST_BEYOND_MODEL:
             concern = "Energies lie beyond the range in which the band model is valid"
@@ -69,6 +74,12 @@ class RunWarnings:
                 "field, by more than the standard errors"
             )
             self.add(concern, where, f"about {share:.1%} of the mean energy or the Hall effect")
+        if (share := values.get("mesh_error", 0)) > MOST_MESH_ERROR:
+            concern = (
+                "The mesh's own error is large; raise `bands.refinement`, or the density of the "
+                "k points in the band file"
+            )
+            self.add(concern, where, f"about {share:.1%}")
         if values["table_misfit"] > MOST_MISFIT:
             concern = "The rates have structure finer than the tables, which keep its area only"
             self.add(concern, where, f"misfit {values['table_misfit']:.0%}")

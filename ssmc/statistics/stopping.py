@@ -14,6 +14,8 @@ from ssmc.statistics.linear import RESOLUTION, Estimate
 LEAST_TRAJECTORIES = 256
 ALARM = 5.0  # standard errors: a false alarm in about a million tests
 MOST_BEYOND = 1e-6  # the share of the time that a converged run may spend past the tables' end
+# Or past a window, where the bands are guessed. Files' windows often cut a thermal tail of 1e-4.
+MOST_BEYOND_WINDOW = 1e-3
 
 
 def student_level(normal: float, trajectories: int) -> float:
@@ -44,13 +46,11 @@ def unsteadiness(run: Run, plan: Plan, sums: Sums) -> str:
         return plan.problem
     if sums["diagnostics"]["escaped"]:
         return runaway_reason(plan.runaway_energy)
-    if (beyond := sums["diagnostics"]["beyond"]) > MOST_BEYOND:
-        material = run.point.material
-        top = material.top_energy()
-        cause = "runaway: " if top == material.max_energy else ""
-        return (
-            f"{cause}carriers spend {beyond:.2g} of the time past {top:g} eV, where the rates end"
-        )
+    material = run.point.material
+    most = MOST_BEYOND_WINDOW if material.ends_at_window else MOST_BEYOND
+    if (beyond := sums["diagnostics"]["beyond"]) > most:
+        cause = "runaway: " if material.top_energy() == material.max_energy else ""
+        return f"{cause}carriers spend {beyond:.2g} of the time past {material.describe_top()}"
     if is_drifting(sums):
         score, name = trend(sums)
         return f"not stationary: the {name} still changes, by {score:.0f} standard errors"

@@ -12,9 +12,9 @@ import ssmc
 from ssmc.inputs.errors import ValidityWarning
 from ssmc.physics.published import canali_velocity, masetti_mobility
 from ssmc.validation import degenerate, exact, published, rode
-from ssmc.validation.comparison import Comparison, Kind
+from ssmc.validation.comparison import Comparison
+from ssmc.validation.runs import TEMPERATURE, compare, run
 
-TEMPERATURE = 300.0
 _KT = exact.thermal_voltage(TEMPERATURE)
 _MASS = 0.32
 _SOUND_SPEED, _DENSITY, _POTENTIAL, _PERMITTIVITY = 9040.0, 2329.0, 9.0, 11.7
@@ -33,26 +33,26 @@ def drude(cores: int) -> list[Comparison]:
     law = {"kind": "recoil", "mass_ratio": mass_ratio}
     material = _parabolic({"gas": {"kind": "constant", "rate": f"{rate} /s", "angular_law": law}})
     precision = dict.fromkeys(_DIFFUSION, "0.3%") | {"mean_energy": "0.05%"}
-    found = _run(cores, material=material, field=f"{field} V/m", precision=precision)
+    found = run(cores, material=material, field=f"{field} V/m", precision=precision)
     expected = exact.drude(field, _MASS, rate, mass_ratio)
     expected["drift_velocity_plain"] = expected["drift_velocity"]
-    return _compare("exact", "Constant rate, 10 kV/cm", found, expected, "Drude")
+    return compare("exact", "Constant rate, 10 kV/cm", found, expected, "Drude")
 
 
 def equilibrium(cores: int) -> list[Comparison]:
     """Inelastic scattering must keep the Maxwellian, on a parabolic and on a Kane band."""
     comparisons = []
     for material, alpha in (("si-simple", 0.0), ("si", 0.5)):
-        found = _run(cores, material=material, field=0, precision={"mean_energy": "0.05%"})
+        found = run(cores, material=material, field=0, precision={"mean_energy": "0.05%"})
         expected = {"mean_energy": exact.maxwellian_mean_energy(TEMPERATURE, alpha)}
-        comparisons += _compare("exact", f"{material}, zero field", found, expected, "Maxwellian")
+        comparisons += compare("exact", f"{material}, zero field", found, expected, "Maxwellian")
     return comparisons
 
 
 def einstein(cores: int) -> list[Comparison]:
     """The spread of displacements at zero field, against the drift in a weak field."""
-    still = _run(cores, material="si", field=0, trajectories=16384)
-    driven = _run(cores, material="si", field="20 V/cm", precision={"mobility": "0.05%"})
+    still = run(cores, material="si", field=0, trajectories=16384)
+    driven = run(cores, material="si", field="20 V/cm", precision={"mobility": "0.05%"})
     diffusion, mobility = still.diffusion_transverse_plain, driven.mobility
     ratio = diffusion / (mobility * _KT)
     relative_error = np.hypot(
@@ -65,7 +65,7 @@ def einstein(cores: int) -> list[Comparison]:
             "converged": bool(still.converged & driven.converged),
         }
     )
-    return _compare("exact", "si, eD/μkT", found, {"einstein_ratio": 1.0}, "Einstein")
+    return compare("exact", "si, eD/μkT", found, {"einstein_ratio": 1.0}, "Einstein")
 
 
 def quadrature(cores: int) -> list[Comparison]:
@@ -73,7 +73,7 @@ def quadrature(cores: int) -> list[Comparison]:
     comparisons = []
     # Elastic scattering keeps the Fermi-Dirac start, so the doping must leave that Boltzmann's.
     for doping, case in ((0.0, "Elastic phonons"), (1e22, "Elastic phonons, 1e16 cm⁻³")):
-        found = _run(
+        found = run(
             cores,
             material=_parabolic(_ELASTIC),
             field=0,
@@ -89,7 +89,7 @@ def quadrature(cores: int) -> list[Comparison]:
             permittivity=_PERMITTIVITY,
         )
         expected = {"mobility": mobility, "diffusion_transverse_plain": mobility * _KT}
-        comparisons += _compare("exact", case, found, expected, "quadrature")
+        comparisons += compare("exact", case, found, expected, "quadrature")
     return comparisons
 
 
@@ -100,14 +100,14 @@ def hall(cores: int) -> list[Comparison]:
         ("Constant rate, 10 mT", {"constant": {"kind": "constant", "rate": "1e13 /s"}}, 1.0),
         ("Elastic phonons, 10 mT", _ELASTIC, exact.ACOUSTIC_HALL_FACTOR),
     ):
-        found = _run(
+        found = run(
             cores,
             material=_parabolic(mechanisms),
             field=0,
             magnetic_field=_WEAK_MAGNETIC_FIELD,
             precision={"hall_factor": "0.3%"},
         )
-        comparisons += _compare("exact", case, found, {"hall_factor": factor}, "⟨τ²⟩/⟨τ⟩²")
+        comparisons += compare("exact", case, found, {"hall_factor": factor}, "⟨τ²⟩/⟨τ⟩²")
     return comparisons
 
 
@@ -115,21 +115,21 @@ def gaas_low_field(cores: int) -> list[Comparison]:
     """Displacements test the sampled polar angles, which the linear-response mobility does not."""
     # A trajectory keeps its energy modulo ħω for nanoseconds, so many short ones tell the most.
     effort = {"trajectories": 131072, "burn_in": "100 ps", "duration": "300 ps"}
-    still = _run(cores, material="gaas", field=0, **effort)
+    still = run(cores, material="gaas", field=0, **effort)
     mobility = rode.gaas_mobility(TEMPERATURE)
     expected = {"mobility": mobility, "diffusion_transverse_plain": mobility * _KT}
-    driven = _run(cores, material="gaas", field="50 V/cm", precision={"mobility": "0.15%"})
+    driven = run(cores, material="gaas", field="50 V/cm", precision={"mobility": "0.15%"})
     weak_field = {"mobility": rode.gaas_weak_field_mobility(TEMPERATURE)}
     return [
-        *_compare("exact", "gaas, zero field", still, expected, "Rode's iteration"),
-        *_compare("exact", "gaas, 50 V/cm", driven, weak_field, "Rode's iteration, weak field"),
+        *compare("exact", "gaas, zero field", still, expected, "Rode's iteration"),
+        *compare("exact", "gaas, 50 V/cm", driven, weak_field, "Rode's iteration, weak field"),
     ]
 
 
 def reid(point: published.ReidPoint, cores: int) -> list[Comparison]:
     """Run until the spread of the published codes, and not our own error, is the tolerance."""
     spread = published.REID_SPREAD
-    found = _run(
+    found = run(
         cores,
         material="reid-ramp",
         field=f"{point.townsend * published.TOWNSEND} V/m",
@@ -140,7 +140,7 @@ def reid(point: published.ReidPoint, cores: int) -> list[Comparison]:
     return [
         comparison
         for name, value in point.values.items()
-        for comparison in _compare(
+        for comparison in compare(
             "benchmark", case, found, {name: value}, point.source, spread[name]
         )
     ]
@@ -160,12 +160,12 @@ SOLVER_CHECKS: tuple[Callable[[int], list[Comparison]], ...] = (
 
 def silicon_velocity(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
     fields = [f"{field} kV/cm" for field in (0.1, 0.3, 1, 3, 10, 30, 100)]
-    found = _run(cores, material="si", field=fields, field_direction=[1, 1, 1], precision="0.2%")
+    found = run(cores, material="si", field=fields, field_direction=[1, 1, 1], precision="0.2%")
     fit = canali_velocity(found.field.values, TEMPERATURE)
     comparisons = []
     for index, field in enumerate(fields):
         point, expected = found.isel(field=index), {"drift_velocity": fit[index]}
-        comparisons += _compare("measurement", f"si, {field}", point, expected, "Canali 1975")
+        comparisons += compare("measurement", f"si, {field}", point, expected, "Canali 1975")
     return found, comparisons
 
 
@@ -173,12 +173,12 @@ def silicon_mobility(cores: int) -> tuple[xr.Dataset, list[Comparison]]:
     dopings = [f"1e{power} cm^-3" for power in range(14, 19)]
     with warnings.catch_warnings():  # how far off it is there is what this measures
         warnings.filterwarnings("ignore", "This study leaves the range", ValidityWarning)
-        found = _run(cores, material="si", field=0, doping=dopings, precision={"mobility": "0.3%"})
+        found = run(cores, material="si", field=0, doping=dopings, precision={"mobility": "0.3%"})
     fit = masetti_mobility(found.doping.values)
     comparisons = []
     for index, doping in enumerate(dopings):
         point, expected = found.isel(doping=index), {"mobility": fit[index]}
-        comparisons += _compare("measurement", f"si, {doping}", point, expected, "Masetti 1983")
+        comparisons += compare("measurement", f"si, {doping}", point, expected, "Masetti 1983")
     return found, comparisons
 
 
@@ -196,33 +196,3 @@ def _parabolic(mechanisms: Mapping[str, Any]) -> dict[str, Any]:
         "valleys": {"conduction": {"mass": _MASS}},
         "mechanisms": mechanisms,
     }
-
-
-def _run(cores: int, **study: Any) -> xr.Dataset:
-    tree = ssmc.run(study | {"temperature": f"{TEMPERATURE} K"}, cores=cores)
-    return tree.to_dataset().squeeze()
-
-
-def _compare(
-    kind: Kind,
-    case: str,
-    found: xr.Dataset,
-    expected: Mapping[str, float],
-    source: str,
-    spread: float = 0.0,
-) -> list[Comparison]:
-    return [
-        Comparison(
-            kind=kind,
-            case=case,
-            quantity=name,
-            units=found[name].attrs["units"],
-            value=float(found[name]),
-            stderr=float(found[f"{name}_stderr"]),
-            reference=float(reference),
-            source=source,
-            converged=bool(found.converged),
-            spread=spread,
-        )
-        for name, reference in expected.items()
-    ]

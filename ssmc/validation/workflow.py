@@ -4,8 +4,9 @@ from pathlib import Path
 
 from ssmc.report.style import figure_folder, save
 from ssmc.results.store import write_summary
-from ssmc.validation import checks, figures, presets, rode
+from ssmc.validation import checks, figures, full_bands, presets, rode
 from ssmc.validation.comparison import write_table
+from ssmc.validation.runs import TEMPERATURE
 
 __all__ = ["validate"]
 
@@ -21,7 +22,11 @@ def validate(out_dir: Path, cores: int) -> bool:
     False if a check of the solver fails, or a fitted preset is not as far off as it states.
     """
     folder = figure_folder(out_dir)
-    solver = [comparison for check in checks.SOLVER_CHECKS for comparison in check(cores)]
+    solver = [
+        comparison
+        for check in (*checks.SOLVER_CHECKS, *full_bands.CHECKS)
+        for comparison in check(cores)
+    ]
     velocity, canali = checks.silicon_velocity(cores)
     mobility, masetti = checks.silicon_mobility(cores)
     fitted = presets.measure_all(presets.fitted_presets(), cores)
@@ -30,10 +35,10 @@ def validate(out_dir: Path, cores: int) -> bool:
     for kind, title in _TITLES.items():
         if chosen := [comparison for comparison in solver if comparison.kind == kind]:
             save(figures.solver_error(chosen, title), folder, f"solver_{kind}")
-    silicon = figures.silicon_model_error(velocity, mobility, checks.TEMPERATURE)
+    silicon = figures.silicon_model_error(velocity, mobility, TEMPERATURE)
     save(silicon, folder, "model_silicon")
     gaas = checks.gaas_velocity(cores)
     write_summary(gaas, out_dir / "gaas.csv")
-    low_field = rode.gaas_mobility(checks.TEMPERATURE)
+    low_field = rode.gaas_mobility(TEMPERATURE)
     save(figures.gaas_velocity(gaas.to_dataset().squeeze(), low_field), folder, "gaas")
     return not any(comparison.failed for comparison in [*solver, *fitted])

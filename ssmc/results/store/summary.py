@@ -22,6 +22,7 @@ MEASURED = (
     "valley_occupancy",
 )
 FACTS = (
+    "mesh_error",
     "self_scattering_fraction",
     "real_events",
     "trajectories",
@@ -140,6 +141,8 @@ def summary_rows(tree: xr.DataTree, limit: int) -> tuple[list[str], list[list[st
                 value = np.where(driven, value, np.nan)
             cells = wide_cells if name == "ionisation_coefficient" else measured_cells
             add(heading, unit, cells(value, error, rows("steady")))
+    if "mesh_error" in tree.data_vars:
+        add("mesh error", "%", number_cells(100 * rows("mesh_error"), 1))
     if "gamma" in tree.children:
         safe = tree.children["gamma"].dataset["safe_gamma"]
         for i, policy in enumerate(safe["gamma_policy"].values):

@@ -29,11 +29,12 @@ Triple = tuple[float, float, float]
 
 LINEARITY, LEAST_ENERGY = 0.003, 2e-4  # a box bends by at most this share of its energy plus that
 MOST_DEPTH = 10
+STRIDES = tuple(1.2207440846**-i for i in (1, 2, 3))  # whose multiples fill a cube evenly
 OFFSET, PER_OCTAVE = SURFACES.offset, 1 << SURFACES.bits
 
 
 class Sums(NamedTuple):
-    """Over the surfaces. States are taken only if `spacing` is known, from an earlier pass."""
+    """Over the surfaces. A first pass takes the sums, and a second, given `spacing`, the states."""
 
     energy: Array
     weight: Array  # (surface, valley): the share of the zone in an eV
@@ -75,6 +76,37 @@ def _density(rise: float, a: float, b: float, c: float) -> float:
 
 
 @inlined
+def _on_surface(cell: Table, p: Triple, energy: float, width: float) -> tuple[Triple, Triple]:
+    """The place and the slope, after two of Newton's steps that go at most twice `width`."""
+    g = h = _slope(cell, p[0], p[1], p[2])
+    start, square, way = p, g[0] * g[0] + g[1] * g[1] + g[2] * g[2] + 1e-30, 0.0
+    limit = 2 * width / math.sqrt(square)
+    for _ in range(2):
+        way = min(max(way + (energy - _energy(cell, p[0], p[1], p[2], h)) / square, -limit), limit)
+        p = (start[0] + way * g[0], start[1] + way * g[1], start[2] + way * g[2])
+        h = _slope(cell, p[0], p[1], p[2])
+    return p, h
+
+
+@inlined
+def _take_state(cell: Table, index: int, centre: Array, box: Array, n: int, sums: Sums) -> None:
+    """From anywhere in the box: from its centre alone, no weak push would reach a cell's face."""
+    count = n * sums.states.shape[1] + sums.taken[n]
+    anywhere = (
+        box[0] + (count * STRIDES[0] % 1 - 0.5) * box[3],
+        box[1] + (count * STRIDES[1] % 1 - 0.5) * box[3],
+        box[2] + (count * STRIDES[2] % 1 - 0.5) * box[3],
+    )
+    place, _ = _on_surface(cell, anywhere, sums.energy[n], box[3])
+    state = sums.states[n, sums.taken[n]]
+    for i in range(3):
+        state[i] = centre[i] + place[i]
+    state[3] = index
+    sums.owed[n] += sums.spacing[n]
+    sums.taken[n] += 1
+
+
+@inlined
 def _add_box(cell: Table, index: int, centre: Array, box: Array, sums: Sums) -> None:
     x, y, z, width = box[0], box[1], box[2], box[3]
     g = _slope(cell, x, y, z)
@@ -93,24 +125,12 @@ def _add_box(cell: Table, index: int, centre: Array, box: Array, sums: Sums) -> 
         if sums.energy[n] >= mean + reach:
             break
         weight = width**3 * _density(sums.energy[n] - mean, a0, a1, a2)
-        sums.owed[n] -= weight
-        if sums.owed[n] > 0 and len(sums.states):
+        if len(sums.states):
+            sums.owed[n] -= weight
+            while sums.owed[n] < 0 and sums.taken[n] < sums.states.shape[1]:
+                _take_state(cell, index, centre, box, n, sums)
             continue
-        # From the centre to the surface, by two of Newton's steps.
-        limit, way = width / math.sqrt(square), 0.0
-        p, h = (x, y, z), g
-        for _ in range(2):
-            way += (sums.energy[n] - _energy(cell, p[0], p[1], p[2], h)) / square
-            way = min(max(way, -limit), limit)
-            p = (x + way * g[0], y + way * g[1], z + way * g[2])
-            h = _slope(cell, p[0], p[1], p[2])
-        while sums.owed[n] <= 0 and sums.taken[n] < sums.states.shape[1] * (len(sums.states) > 0):
-            state = sums.states[n, sums.taken[n]]
-            for i in range(3):
-                state[i] = centre[i] + p[i]
-            state[3] = index
-            sums.owed[n] += sums.spacing[n]
-            sums.taken[n] += 1
+        _, h = _on_surface(cell, (x, y, z), sums.energy[n], width)
         sums.weight[n, valley] += weight
         products = (h[0] * h[0], h[1] * h[1], h[2] * h[2], h[0] * h[1], h[0] * h[2], h[1] * h[2])
         length = 0.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from ssmc.engines.mesh.build.cells import BLOCK_BITS, coarser_cells, fit_cells
 from ssmc.engines.mesh.build.surfaces import SurfaceIntegrals
-from ssmc.engines.mesh.build.valleys import find_valleys, lowest_state, valleys_at
+from ssmc.engines.mesh.build.valleys import Valleys, find_valleys, lowest_state, valleys_at
 from ssmc.engines.mesh.mesh import ENERGY, SURFACES, VALLEY, Mesh, Surfaces, as_words, cell_centres
 from ssmc.engines.vectors.kinds import Words
 from ssmc.inputs.errors import InputError
@@ -16,13 +16,15 @@ HIGHEST = float(SURFACES.nodes[-4])
 
 
 def _coarse_surfaces(
-    dispersion: Dispersion, edge: float, top: float, fine: Words, bits: int
+    dispersion: Dispersion, valleys: Valleys, top: float, fine: Words, bits: int
 ) -> Surfaces:
+    edge = valleys.edge
     if dispersion.rival:
         dispersion = replace(dispersion, energies=dispersion.rival)
         edge, _ = lowest_state(dispersion)
     blocks, cells = coarser_cells(dispersion, edge, fine, bits)
     centres, widths, _ = cell_centres(blocks, bits)
+    cells[:, VALLEY] = valleys_at(valleys, dispersion.reciprocal, centres)
     return SurfaceIntegrals(cells, centres, widths, dispersion.reciprocal, top).means()
 
 
@@ -54,7 +56,7 @@ def build_mesh(dispersion: Dispersion, window: float, refinement: int) -> Mesh:
         cells=cells,
         states=states,
         surfaces=integrals.means(),
-        coarse=_coarse_surfaces(dispersion, valleys.edge, top, blocks, bits),
+        coarse=_coarse_surfaces(dispersion, valleys, top, blocks, bits),
         sampled_speed=np.zeros(0),
     )
     speeds = [(mesh.evaluate(s[:, :3], s[:, 3])[1] ** 2).sum(axis=1).mean() for s in states]
