@@ -18,7 +18,7 @@ CORES = workflow.resource_settings.cores or 1
 PYTHON = sys.executable
 
 
-if not workflow.modifier.is_main_snakefile():
+if workflow.modifier.base_snakefile is not None:  # a module
     part = Module(workflow, config, __name__)
 
     include: "workflow/rules/module.smk"

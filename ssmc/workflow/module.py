@@ -4,16 +4,17 @@ import hashlib
 import os
 import uuid
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ssmc.inputs.errors import InputError, under
+from ssmc.inputs.errors import InputError, fold, under
 from ssmc.output.files import write_json
 from ssmc.output.folder import Folder, default_path
 from ssmc.output.ownership import is_running
 from ssmc.workflow.environment import search_path
 from ssmc.workflow.plan import fingerprint_of
-from ssmc.workflow.session import one_message, with_overrides
+from ssmc.workflow.session import one_message
 
 if TYPE_CHECKING:
     from ssmc.study import Study
@@ -60,11 +61,15 @@ class Module:
 
 
 def _load(keys: dict[str, Any], name: str) -> "Study":
-    from ssmc.study import load_study
+    from ssmc.study.load import document_of, load_study
 
     if not keys:
         raise InputError("there is no study", 'Give the module `config: {"study": "STUDY.yaml"}`.')
-    source = keys.pop("study", None)
-    if source is None or isinstance(source, Mapping):
-        return load_study({"name": name, **(source or {}), **keys})
-    return with_overrides(load_study(source), keys)
+    document = document_of(keys.pop("study", {}), "study")
+    if not isinstance(document.data, Mapping):
+        return load_study(document)  # which says what is wrong with it
+    data = ({} if document.path else {"name": name}) | dict(document.data)
+    replaced = set(map(fold, keys))
+    kept = {key: value for key, value in data.items() if fold(key) not in replaced}
+    lines = {key: line for key, line in document.lines.items() if not replaced & {*key[:1]}}
+    return load_study(replace(document, data=kept | keys, lines=lines))

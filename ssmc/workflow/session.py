@@ -19,7 +19,7 @@ from ssmc.workflow.plan import fingerprint_of, planned_study, workflow_root, wri
 if TYPE_CHECKING:
     from ssmc.study import Study
 
-__all__ = ["Session", "one_message", "with_overrides"]
+__all__ = ["Session", "one_message"]
 
 
 @contextmanager
@@ -101,10 +101,4 @@ def _load(configfiles: list[Path], overrides: dict[str, Any]) -> "Study":
     if len(configfiles) > 1:
         raise InputError("more than one study", "Run them one by one.", key="--configfile")
     study = load_study(configfiles[0] if configfiles else workflow_root() / "config/default.yaml")
-    return with_overrides(study, overrides)
-
-
-def with_overrides(study: "Study", overrides: dict[str, Any]) -> "Study":
-    from ssmc.study import load_study
-
     return load_study(study.resolved() | overrides) if overrides else study

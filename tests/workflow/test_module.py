@@ -67,6 +67,13 @@ def test_a_study_may_be_inline_and_its_folder_follows_the_prefix(parse):
     assert (part.name, request["folder"], request["study"]["seed"]) == ("own", "there", 7)
 
 
+def test_keys_replace_those_of_the_file_as_it_is_written(parse):
+    Path("a.yaml").write_text("material: si\nField: [1, 2] kV/cm\nTemperature: 77 K\n")
+    part, request = parse({"study": "a.yaml", "temperature": "250 K", "trajectories": 64})
+    assert part.name == "a" and len(request["study"]["field"]) == 2
+    assert (request["study"]["temperature"], request["study"]["trajectories"]) == (["250 K"], 64)
+
+
 @pytest.mark.parametrize(
     ("config", "message"),
     [
