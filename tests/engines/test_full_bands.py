@@ -65,7 +65,13 @@ def test_a_cosine_band_at_any_field(direction):
 
 def test_bloch_oscillations_in_a_transient():
     field, transient = 5e7, {"duration": "0.3 ps", "points": 12}
-    results = run(material=COSINE, field=f"{field} V/m", trajectories=4096, transient=transient)
+    results = run(
+        material=COSINE,
+        field=f"{field} V/m",
+        trajectories=4096,
+        duration="2 ps",
+        transient=transient,
+    )
     time = results["transient"]["time"].values
     decay = exact.RATE - 1j * e * field * exact.SPACING / hbar
     start = 1 - exact.cosine_transport(0, [1, 0, 0])["mean_energy"] / (6 * exact.HOPPING)
@@ -97,11 +103,14 @@ def test_zero_field_gives_equilibrium_and_einsteins_relation():
     mobility, error = measured(results, "mobility")
     assert_close(results, "diffusion_transverse_plain", mobility * KT, error * KT, tight=0.06)
     assert_close(results, "diffusion_longitudinal", mobility * KT, error * KT, tight=0.01)
-    assert results.attrs["warnings"] == ""
+    assert results.attrs["warnings"] == "[]"
 
 
 def test_kane_valleys_on_a_mesh_heat_as_they_do_in_the_valley_engine():
-    pair = both_engines(field=["100 V/cm", "10 kV/cm", "30 kV/cm"], precision="0.15%")
+    pair = both_engines(
+        field=["100 V/cm", "10 kV/cm", "30 kV/cm"],
+        precision={"mobility": "0.15%", "diffusion_transverse": "0.7%"},
+    )
     assert_same(pair, "mobility", "mean_energy", "scattering_rate", tight=0.015)
     assert_same(pair, "diffusion_transverse", tight=0.05)
     hot = [np.sort(measured(results, "valley_occupancy")[0][-1]) for results in pair]
@@ -150,9 +159,10 @@ def test_ionisation():
 
 @pytest.mark.parametrize("policy", ["constant", "raise"])
 def test_a_starved_gamma_biases_both_engines_alike(policy):
+    last = {"last": {"kind": "constant", "rate": "3e13 /s"}}  # Γ cuts this off before the cooling
     with brief_sampler_checks():
         pair = both_engines(
-            field="10 kV/cm", trajectories=256, gamma="2.5e13 /s", gamma_policy=policy
+            last, field="5 kV/cm", trajectories=256, gamma="4e13 /s", gamma_policy=policy
         )
     for name in ("drift_velocity", "mean_energy"):
         (value, error), (expected, its_error) = (measured(one["gamma"], name) for one in pair)

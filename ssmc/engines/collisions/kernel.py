@@ -1,4 +1,4 @@
-"""The passes that choose what ends a flight, and find the final energy.
+"""The passes that choose when a flight ends and by what, and find the final energy.
 
 The `inertia` 1 + 2αε turns τ into the factor on a valley's momentum in h. On a mesh it is 1.
 """
@@ -11,7 +11,7 @@ from ssmc.engines.trajectories.layout import FIRST_MECHANISM, NO_EVENT, SELF_SCA
 from ssmc.engines.vectors.alias import alias_column, alias_entry
 from ssmc.engines.vectors.functions import TINY, one_if, random_bits, uniform
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.kinds import Floats, Ints
+from ssmc.engines.vectors.kinds import Floats, Ints, Table
 from ssmc.engines.vectors.lookup import gather, gather_four
 from ssmc.engines.vectors.simd import absolute, any_lane, bits_of, maximum, minimum, sqrt, where
 
@@ -22,6 +22,18 @@ ROUNDING = 1 + 1e-5  # by which float32 may put a rate above a Γ that equals it
 def grid_position(t: CollisionTables, momentum_squared: Floats) -> Ints:
     """The cell in the leading bits, and the way through it in the others."""
     return bits_of(minimum(momentum_squared + t.grid_offset, t.grid_top)) - t.grid_origin
+
+
+@inlined
+def draw(b: Lanes, bounds: Table) -> None:
+    """The time to the next candidate, under a bound Γ + slope·t that holds up to a horizon."""
+    gamma, slope, horizon, _ = gather_four(bounds, b.bound)
+    gamma = maximum(gamma, b.raised)
+    final_gamma = sqrt(maximum(gamma * gamma + slope * b.depth, 0.0))
+    time, limit = b.depth / (gamma + final_gamma), minimum(horizon, b.time_left)
+    b.gamma = where(time < limit, final_gamma, math.inf)
+    b.time = minimum(time, limit)
+    b.time_left -= b.time
 
 
 @inlined

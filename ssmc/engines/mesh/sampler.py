@@ -28,7 +28,7 @@ class MeshSampler(KernelSampler[Tables]):
         self.has_response = bool(model.tables.coldness)
         self._mesh, grid = scattering_at(point).mesh, model.rates.grid
         node, _ = grid.locate(np.array(starting_energy(point.temperature)))
-        horizon = model.tables.bounds[4 * (node >> (grid.bits - BOUND_BITS)) + 1]
+        horizon = model.tables.bounds[4 * (node >> (grid.bits - BOUND_BITS)) + 2]
         self.step_time = float(model.tick * min(horizon, 1))
 
     @classmethod

@@ -59,6 +59,8 @@ class Lanes:
     peak_energy: Floats
 
     # Handed from pass to pass within a step.
+    bound: Ints
+    depth: Floats  # twice ∫Γ dt up to the candidate
     time: Floats
     gamma: Floats  # at the flight's end; infinite if it ended without a candidate
     counter: Ints

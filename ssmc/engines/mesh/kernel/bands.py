@@ -10,6 +10,8 @@ from ssmc.engines.vectors.simd import to_float, truncate
 
 Vector = tuple[Floats, Floats, Floats]
 
+WORD = 2.0**-32  # as a fraction
+
 
 @inlined
 def times(x: Vector, matrix: Table) -> Vector:
@@ -53,8 +55,8 @@ def find_cell(b: Block, t: Tables) -> None:
 
 
 @inlined
-def evaluate(b: Block, t: Tables) -> tuple[Floats, Vector, Ints]:
-    """The cell's energy, the velocity and the valley."""
+def evaluate(b: Block, t: Tables) -> tuple[Floats, Vector, Vector, Ints]:
+    """The cell's energy, the velocity, its rate of change by the electric field, and the valley."""
     energy, g0, g1, g2 = gather_four(t.cells, b.cell)
     c00, c11, c22, c01 = gather_four(t.cells[4:], b.cell)
     c02, c12, valley, _ = gather_four(t.cells[8:], b.cell)
@@ -63,7 +65,14 @@ def evaluate(b: Block, t: Tables) -> tuple[Floats, Vector, Ints]:
     s1 = g1 + c01 * d0 + c11 * d1 + c12 * d2
     s2 = g2 + c02 * d0 + c12 * d1 + c22 * d2
     energy += 0.5 * ((g0 + s0) * d0 + (g1 + s1) * d1 + (g2 + s2) * d2)
-    return energy, times((s0 * b.sign, s1 * b.sign, s2 * b.sign), t.to_velocity), truncate(valley)
+    velocity = times((s0 * b.sign, s1 * b.sign, s2 * b.sign), t.to_velocity)
+    p0, p1, p2 = t.push[0] * WORD, t.push[1] * WORD, t.push[2] * WORD
+    change = (
+        c00 * p0 + c01 * p1 + c02 * p2,
+        c01 * p0 + c11 * p1 + c12 * p2,
+        c02 * p0 + c12 * p1 + c22 * p2,
+    )
+    return energy, velocity, times(change, t.to_velocity), truncate(valley)
 
 
 @inlined

@@ -1,7 +1,5 @@
 """Draw a free flight, and fly it. Only its ends are looked up, and its middle if it is curved."""
 
-import math
-
 from ssmc.engines.collisions.kernel import grid_position
 from ssmc.engines.mesh.kernel.bands import Vector, evaluate, find_block, times
 from ssmc.engines.mesh.kernel.lanes import Block
@@ -10,8 +8,7 @@ from ssmc.engines.trajectories.layout import FIRST_MECHANISM
 from ssmc.engines.vectors.functions import TINY, log, split, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints
-from ssmc.engines.vectors.lookup import gather_four
-from ssmc.engines.vectors.simd import absolute, maximum, minimum, truncate, where
+from ssmc.engines.vectors.simd import absolute, maximum, truncate, where
 
 
 @inlined
@@ -27,24 +24,13 @@ def _find_rates(b: Block, t: Tables) -> Ints:
 def aim(b: Block, t: Tables) -> None:
     """Where the flight's bound and rates are in the tables, and how deep it goes."""
     b.bound = (_find_rates(b, t) >> (MANTISSA - BOUND_BITS)) * 4
-    b.depth = log(uniform(b)) * -1.0
-
-
-@inlined
-def draw(b: Block, t: Tables) -> None:
-    """The time to the next candidate, under a Γ that holds up to a horizon."""
-    gamma, horizon, _, _ = gather_four(t.bounds, b.bound)
-    gamma = maximum(gamma, b.raised)
-    time, limit = b.depth / gamma, minimum(horizon, b.time_left)
-    b.gamma = where(time < limit, gamma, math.inf)
-    b.time = minimum(time, limit)
-    b.time_left -= b.time
+    b.depth = log(uniform(b)) * -2.0
 
 
 @inlined
 def depart(b: Block, t: Tables) -> None:
     """h = v τ at the flight's start, and so the jump that the last collision gave it."""
-    b.level, (v0, v1, v2), _ = evaluate(b, t)
+    b.level, (v0, v1, v2), (b.a0, b.a1, b.a2), _ = evaluate(b, t)
     b.v0, b.v1, b.v2 = v0, v1, v2
     h0, h1, h2 = v0 * b.lifetime, v1 * b.lifetime, v2 * b.lifetime
     jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
@@ -91,7 +77,7 @@ def fly_halfway(b: Block, t: Tables) -> None:
 
 @inlined
 def fly_curved(b: Block, t: Tables) -> None:
-    _, middle, _ = evaluate(b, t)
+    _, middle, _, _ = evaluate(b, t)
     b.middle0, b.middle1, b.middle2 = middle
     _fly_from_origin(b, t, middle, b.time)
 
@@ -119,7 +105,7 @@ def _add_response(b: Block, t: Tables, x0: Floats, x1: Floats, x2: Floats) -> No
 @inlined
 def land(b: Block, t: Tables) -> None:
     """Tally the flight, and find where its end is in the tables."""
-    level, (v0, v1, v2), b.valley = evaluate(b, t)
+    level, (v0, v1, v2), (a0, a1, a2), b.valley = evaluate(b, t)
     half = 0.5 * b.time
     x0, x1, x2 = half * (b.v0 + v0), half * (b.v1 + v1), half * (b.v2 + v2)
     gain = level - b.level
@@ -129,12 +115,14 @@ def land(b: Block, t: Tables) -> None:
         x1 = x1 * (1 / 3) + weight * b.middle1
         x2 = x2 * (1 / 3) + weight * b.middle2
         gain = x0 * t.work
-    elif t.strong:
-        x0 = gain * (1.0 / t.work)
+    else:  # the slopes at the ends make the integrals exact for a cubic
+        weight = half * half * (1 / 3)
+        x0 = gain * (1.0 / t.work) if t.strong else x0 + weight * (b.a0 - a0)
+        x1 += weight * (b.a1 - a1)
+        x2 += weight * (b.a2 - a2)
     b.x0 += x0
     b.x1 += x1
     b.x2 += x2
-    # The slopes at the ends make the mean energy exact for a cubic.
     b.energy_time += b.time * (b.energy + 0.5 * gain + (b.v0 - v0) * half * (t.work / 6))
     b.energy = maximum(b.energy + gain, TINY)
     b.v0, b.v1, b.v2 = v0, v1, v2

@@ -21,8 +21,9 @@ class Block(Lanes):
     v1: Floats
     v2: Floats
     level: Floats  # the cell's energy at k
-    bound: Ints
-    depth: Floats  # ∫Γ dt up to the candidate
+    a0: Floats  # dv/dt from the electric field
+    a1: Floats
+    a2: Floats
     cell: Ints  # first its block, then where it starts in `cells`
     d0: Floats  # from its centre
     d1: Floats

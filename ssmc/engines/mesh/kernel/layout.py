@@ -10,7 +10,7 @@ import numpy as np
 from ssmc.engines.collisions.layout import CollisionTables
 from ssmc.engines.vectors.kinds import Table, Words
 
-BOUND_BITS = 4  # bounds on the rate: 2⁴ cells an octave of the energy
+BOUND_BITS = 5  # bounds on the rate: 2⁵ cells an octave of the energy
 ENTRY_BITS, ENTRY_OFFSET = 3, 4  # a rotation's nine integers are packed in one word
 
 
@@ -19,7 +19,7 @@ class Tables(NamedTuple):
 
     collisions: CollisionTables
     split: int  # 1 if each valley has rates of its own, and otherwise 0
-    bounds: Table  # (cells, [Γ, horizon, unused, unused])
+    bounds: Table  # (cells, [Γ, dΓ/dt, horizon, unused])
     top_energy: np.float32  # where the bands or the rates end
 
     # As in `Mesh`.
@@ -36,7 +36,7 @@ class Tables(NamedTuple):
     turn: Table  # (3, 3): and from the magnetic field, for a velocity as a row
     work: np.float32  # dε/dx₀
     magnetic: bool
-    strong: bool  # Δε/work is a better displacement than the trapezoid rule
+    strong: bool  # Δε/work is a better displacement than the velocities give
     at_rest: bool  # no electric field
     coldness: np.float32  # 1/kT if the linear response is tallied, and otherwise 0
 

@@ -42,7 +42,7 @@ def _fly(lanes: Table, blocks: int, t: Tables) -> None:
     for i in range(blocks):
         flight.aim(block(lanes, i), t)
     for i in range(blocks):
-        flight.draw(block(lanes, i), t)
+        collisions.draw(block(lanes, i), t.bounds)
     _look_up_rates(lanes, blocks, t)
     for i in range(blocks):
         flight.depart(block(lanes, i), t)

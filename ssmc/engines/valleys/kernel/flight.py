@@ -1,7 +1,5 @@
 """Draw a free flight, and fly it."""
 
-import math
-
 from ssmc.engines.collisions.kernel import grid_position
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, Tables, Valley
@@ -31,18 +29,6 @@ def aim(b: Block, t: Tables) -> None:
     cell, b.fraction = split(position, t.collisions.grid_shift)
     b.entry = (bits_of(v.first_node) + cell) * 2
     b.depth = log(uniform(b)) * -2.0
-
-
-@inlined
-def draw(b: Block, t: Tables) -> None:
-    """The time to the next candidate, under a bound Γ + slope·t that holds up to a horizon."""
-    gamma, slope, horizon, _ = gather_four(t.bounds, b.bound)
-    gamma = maximum(gamma, b.raised)
-    final_gamma = sqrt(maximum(gamma * gamma + slope * b.depth, 0.0))
-    time, limit = b.depth / (gamma + final_gamma), minimum(horizon, b.time_left)
-    b.gamma = where(time < limit, final_gamma, math.inf)
-    b.time = minimum(time, limit)
-    b.time_left -= b.time
 
 
 @inlined

@@ -18,8 +18,6 @@ class Block(Lanes):
     momentum: Floats  # |p| at the start of a flight
 
     # Handed from pass to pass within a step.
-    bound: Ints
-    depth: Floats  # twice ∫Γ dt up to the candidate
     path0: Floats  # ∫ p/(1 + 2αε) dt
     path1: Floats
     path2: Floats
@@ -31,5 +29,5 @@ class Block(Lanes):
 
 
 ROW, block = declare(Block)
-FIRST_SCRATCH_ROW = ROW.bound
+FIRST_SCRATCH_ROW = ROW.path0
 valley_of: Callable[[Table, Ints], Valley[Floats]] = column_reader(Valley)

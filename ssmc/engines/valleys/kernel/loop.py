@@ -22,7 +22,7 @@ def _step(lanes: Table, words: Words, blocks: int, t: Tables, out: Tallies, samp
     for i in range(blocks):
         flight.aim(block(lanes, i), t)
     for i in range(blocks):
-        flight.draw(block(lanes, i), t)
+        collisions.draw(block(lanes, i), t.bounds)
     for i in range(blocks):
         flight.depart(block(lanes, i), t)
     for i in range(blocks if t.magnetic else 0):
