@@ -26,7 +26,7 @@ VALLEYS = {"extends": "si", "mechanisms": {"pairs": PAIRS}, "comparison": None}
 # Each material, and fields in kV/cm at which α is about 100, 1, 1e-3 and 1e-6 /cm.
 CASES: dict[str, tuple[Any, list[float]]] = {
     "valleys": (VALLEYS, [175, 100, 62, 40]),
-    "full-band": ("si-full-band", [200, 125, 80]),
+    "full-band": ("si-full-band", [200, 100, 58]),
     "exact": (lucky_material(), [25, 14]),
 }
 

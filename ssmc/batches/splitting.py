@@ -27,9 +27,10 @@ from ssmc.physics.material import Material
 
 BINS_TO_THRESHOLD, BINS = 128, 1024
 LEAST_SHARE = 1e-30  # of the time; rarer energies draw no more walkers
-# An interval changes the logarithm of the importance by this much, rms. Twice as much costs ten
-# times the variance, since one heavy walker can then reach the threshold unsplit.
+# An interval changes the logarithm of the importance by this much, rms. In much longer ones the
+# tail empties faster than splitting fills it.
 SPREAD = 1.3
+DEEPEST_FALL = 3  # that counts: collisions that take all the energy would shrink the interval
 POWER = 0.95  # of the importance: above 1, cool walkers are too few and the replicas skewed
 
 
@@ -100,7 +101,8 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
         out = sampler.run(f"{stream} {number}", walkers, schedule, states=states)
         energy, steps = _energies(out), steps + out.steps + INTERVAL_STEPS * len(walkers)
         if number < SPLIT_WARM_UP:
-            spread = np.log(importance(energy) / before).std()
+            changes = np.maximum(np.log(importance(energy) / before), -DEEPEST_FALL)
+            spread = np.sqrt(np.mean(changes**2))
             factor = np.clip(SPREAD / max(spread, 1e-9), 0.5, 2) ** 0.5
             interval = min(interval * factor, plan.relaxation_time)
         else:

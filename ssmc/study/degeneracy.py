@@ -39,7 +39,7 @@ def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field:
     dilute = NEGLIGIBLE_OCCUPANCY * equilibrium.effective_states / 1e6
     cure = f"Give `statistics: boltzmann`, or stay below {0.95 * dilute:.2g} cm^-3 of carriers."
     if scattering.thermalises:
-        problem = f"`final_state: thermal` cannot go with the Pauli blocking of valleys at {where}"
+        problem = f"`final_state: thermal` cannot go with the Pauli blocking at {where}"
         raise InputError(problem, cure, key="statistics")
     if names := _unbalanced(scattering):
         problem = (

@@ -1,5 +1,7 @@
 """`final_state: thermal` in valleys, against the relaxation-time approximation's exact results."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from kit import SMALLEST_P, assert_agrees, brief_sampler_checks, point, run, spherical
@@ -9,6 +11,7 @@ from scipy.stats import chisquare, kstest
 
 from ssmc import InputError
 from ssmc.batches.flights import record_flights
+from ssmc.engines.choice import engine_for
 from ssmc.study import load_study
 
 KT, MASS, TAU = k * 300 / e, 0.32 * m_e, 1e-13
@@ -73,3 +76,6 @@ def test_pauli_blocking_is_refused():
     study = {"material": spherical(bath=BATH), "field": 0, "statistics": "fermi-dirac"}
     with pytest.raises(InputError, match="`final_state: thermal` cannot go with the Pauli"):
         load_study(study | {"carrier_density": "1e19 cm^-3"})
+    blocked = replace(point(**study), carrier_density=1e25)  # as a mesh's point gets by the study
+    with pytest.raises(ValueError, match="`final_state: thermal` cannot go with Pauli"):
+        engine_for(blocked).sampler("local", None, None)

@@ -107,6 +107,13 @@ class TabulatedEngine(ABC):
         if self._scattering.is_degenerate:
             from ssmc.engines.collisions.pauli.sampler import DegenerateSampler
 
+            # A study refuses these itself, unless only the mesh can tell that it is degenerate.
+            if self._scattering.thermalises or gamma:
+                what = "`gamma`" if gamma else "`final_state: thermal`"
+                raise ValueError(
+                    f"{what} cannot go with Pauli blocking; give `statistics: boltzmann`, or "
+                    "fewer carriers"
+                )
             return DegenerateSampler(kind, self._point, rates, filling, cheap)
         key = rates, policy, gamma, cheap and bool(gamma)
         if key not in self._samplers:
