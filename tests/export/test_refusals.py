@@ -7,9 +7,10 @@ import numpy as np
 import pytest
 from export_kit import as_holes, comments, ionising, simulated, store
 from kit import run
-from running import SSMC, call, study
+from running import study
 
 from ssmc import InputError
+from ssmc.cli.commands import app
 from ssmc.export.command import export
 from ssmc.export.sweeps import read_sweeps
 from ssmc.output.folder import Folder
@@ -157,7 +158,7 @@ def test_bad_options(folders, refused, to, options, message):
     refused([folders["gaas"]], message, to, **options)
 
 
-def test_only_an_unedited_export_is_replaced_unasked(undoped, tmp_path):
+def test_only_an_unedited_export_is_replaced_unasked(undoped, tmp_path, capsys):
     folder = [store(undoped.assign_attrs(name="a\nb \\"), tmp_path / "run")]
     export(folder, "garfield", path := tmp_path / "new" / "file")
     assert "the study 'a b  '" in comments(path)
@@ -169,6 +170,8 @@ def test_only_an_unedited_export_is_replaced_unasked(undoped, tmp_path):
         assert path.read_text() == text
     with pytest.raises(InputError, match="not a plain file"):
         export(folder, "garfield", tmp_path, force=True)
-    done = call(*SSMC, "export", *folder, "--to", "Garfield", "--out", path, "--force")
-    assert (done.returncode, done.stderr) == (0, "") and f"Wrote {path}" in done.stdout
+    words = "export", *folder, "--to", "Garfield", "--out", path, "--force"
+    app(list(map(str, words)), standalone_mode=False)
+    printed = capsys.readouterr()
+    assert f"Wrote {path}" in printed.out and not printed.err
     assert "load_file" in path.read_text() and list(path.parent.iterdir()) == [path]
