@@ -19,7 +19,7 @@ from ssmc.physics.full_band.files.source import BandFile, about
 from ssmc.physics.mechanisms.base import Channel, Host, Mechanism
 
 SAME_TEMPERATURE = 0.5  # K
-FIRST_BIN = 1.5e-3  # eV; bin n of the mean rate ends at n² times this
+FIRST_BIN = 1.5e-3  # eV: the width of the lowest bin of the mean rate, at least
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,10 @@ def _channel(table: _Table, carriers: str, index: int) -> Channel:
     energies = np.maximum(states.energies[:, : states.count] - table.edge, 0)
     rates = 2 * states.widths[index] * CHARGE / HBAR
     scatters = rates > 0
-    bins = np.unique(np.sqrt(energies[scatters] / FIRST_BIN).astype(int), return_inverse=True)[1]
+    # Bins widen with the energy, and hold enough states to average out their own noise.
+    ranks = np.searchsorted(np.sort(energies[scatters]), energies[scatters])
+    widening = np.sqrt(np.minimum(energies[scatters] / FIRST_BIN, ranks)).astype(int)
+    bins = np.unique(widening, return_inverse=True)[1]
     knots = np.bincount(bins, energies[scatters]) / np.bincount(bins)
     means = np.exp(np.bincount(bins, np.log(rates[scatters])) / np.bincount(bins))
 

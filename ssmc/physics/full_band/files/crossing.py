@@ -15,7 +15,7 @@ NEAR_EDGE = 0.5  # eV
 CLOSE = 0.3  # eV: bands that come this near on a mesh may cross between its points
 SPLIT = 0.01  # eV: a smaller splitting at the edge itself would be spoilt by the square root
 # The second band has kinks of its own, far above the edge. Taking −1/(ε + SOFTENING) for ε keeps
-# them from leaking into the first.
+# them from leaking into the first through a Fourier series.
 SOFTENING = 3.0  # eV
 
 
@@ -28,12 +28,14 @@ def _crosses(energies: Array) -> bool:
     return bool(gaps[0] < CLOSE and (gaps[1:] > NEAR_EDGE).all())
 
 
-def across_crossing(through: Callable[[Array], OverZone], energies: Array, count: int) -> OverZone:
+def across_crossing(
+    through: Callable[[Array], OverZone], energies: Array, count: int, softening: float = SOFTENING
+) -> OverZone:
     """The lowest `count` bands, from an interpolation `through` smooth columns."""
     if not _crosses(energies):
         plain = through(energies[..., :count])
         return lambda k: np.sort(plain(k), axis=1)
-    zero = energies.min() - SOFTENING
+    zero = energies.min() - softening
     lower, upper = np.moveaxis(-1 / (energies[..., :2] - zero), -1, 0)
     ceiling = upper.max() / 2
     pair = np.stack([(upper + lower) / 2, ((upper - lower) / 2) ** 2], axis=-1)

@@ -99,7 +99,7 @@ def _reading(kind: str, file: BandFile, carriers: Carriers, asked: float | None)
     spins = 1 if run.spinors and levels.kramers_splitting(inner) > levels.DEGENERATE else 2
     if run.spinors and spins == 2:
         energies = levels.merged_pairs(energies)
-    count = int(np.count_nonzero(energies.min(axis=0) < energies.min() + known))
+    count = int(np.count_nonzero(energies.min(axis=0) - energies.min() < known - levels.DEGENERATE))
     count = levels.bands_below(window, energies[:, :count][rows])
 
     dispersion, rings = interpolated(

@@ -99,7 +99,8 @@ def unfold(k: Array, rotations: Integers) -> tuple[Mesh, Integers, Integers]:
         rows, places = images(k, grid, rotation)
         np.maximum.at(known, places, rows)
     found = _filled_mesh(known.reshape(grid), grid)
-    if found is None or found[0].divisions.min() < 2:
+    equivalent = known[images(k, grid, np.eye(3, dtype=np.int64))[1]]
+    if found is None or found[0].divisions.min() < 2 or not np.isin(equivalent, found[1]).all():
         raise _not_a_mesh(k)
     mesh, rows = found
     if mesh.divisions.min() < MIN_DIVISIONS:
@@ -107,4 +108,4 @@ def unfold(k: Array, rotations: Integers) -> tuple[Mesh, Integers, Integers]:
         raise InputError(f"a mesh of {shape} points is too coarse to interpolate", REGULAR)
     if rows.size > MAX_POINTS:
         raise too_fine
-    return mesh, rows, known[images(k, grid, np.eye(3, dtype=np.int64))[1]]
+    return mesh, rows, equivalent

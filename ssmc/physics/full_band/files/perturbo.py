@@ -22,7 +22,8 @@ from ssmc.physics.full_band.symmetry import reduced, reduced_cell
 MAX_POINTS = 20_000
 SMALLER = "Use a narrower window of energies, a coarser mesh, or fewer temperatures."
 SMALLEST_WINDOW = 0.02  # eV
-DEGREES = (4, 3)  # of the polynomials, and of the rival's
+DEGREES = (5, 4)  # of the polynomials, and of the rival's
+UNSOFTENED = 300.0  # eV: distant kinks do not reach a local fit
 WIDER = "widen Perturbo's `boltz_emin` and `boltz_emax`."
 
 
@@ -59,7 +60,7 @@ class States:
             return pockets.through(columns[:-1], degree, outside=columns[-1])
 
         # A last row, above all others, sets the bands in the rest of the zone.
-        return across_crossing(through, np.vstack([self.energies, above]), self.count)
+        return across_crossing(through, np.vstack([self.energies, above]), self.count, UNSOFTENED)
 
     def in_file_axes(self, k: Array) -> Array:
         """From the fractional coordinates of the Dispersion."""

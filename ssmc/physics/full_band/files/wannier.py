@@ -13,6 +13,7 @@ from ssmc.inputs.errors import InputError
 from ssmc.inputs.quantities import Count
 from ssmc.physics.constants import Array
 from ssmc.physics.full_band.dispersion import Carriers, Dispersion, OverZone
+from ssmc.physics.full_band.edges import minima, on_grid
 from ssmc.physics.full_band.files import levels
 from ssmc.physics.full_band.files import wannier_formats as formats
 from ssmc.physics.full_band.files.crystal import FOLDED, PRIMITIVE, Integers, dual
@@ -35,6 +36,7 @@ FROM_DFT, BY_HAND = 0.02, 0.001
 PROBES = 96
 DIRECT_FUNCTIONS = 20  # with more, it is quicker to interpolate than to diagonalise
 SAMPLES = 48**3
+NARROW = 0.5  # eV: a smaller gap on the survey's mesh may close between its points
 FROZEN_ENOUGH = 0.3  # eV above the band edge
 
 
@@ -178,6 +180,23 @@ def _check_filling(functions: int, filled: int, carriers: Carriers) -> None:
         raise InputError("no band is left for electrons", cure, key=key)
 
 
+def _refuse_metal(hamiltonian: Hamiltonian, cell: Array, survey: Array, filled: int) -> None:
+    cure = "Check `valence_bands`, which counts the file's own bands."
+    levels.refuse_metal(survey, filled, cure)
+    if (
+        0 < filled < survey.shape[1]
+        and survey[:, filled].min() - survey[:, filled - 1].max() < NARROW
+    ):
+        reversal = np.multiply.outer([1, -1], np.eye(3, dtype=np.int64))
+        sides = Dispersion(
+            cell, reversal, lambda k: hamiltonian.energies(k)[:, filled - 1 : filled + 1] * [-1, 1]
+        )
+        grid = on_grid(sides)
+        edges = [sign * minima(sides, grid, band)[0][0] for band, sign in enumerate((-1, 1))]
+        bounds = np.r_[np.full(filled - 1, edges[0]), edges]
+        levels.refuse_metal(bounds, filled, cure)
+
+
 @lru_cache(maxsize=2)
 def _reading(
     files: tuple[BandFile, ...],
@@ -197,7 +216,7 @@ def _reading(
 
     coarse = _mesh(cell, crystal, 12**3)
     survey = hamiltonian.energies(coarse.points.reshape(-1, 3))
-    levels.refuse_metal(survey, filled, "Check `valence_bands`, which counts the file's own bands.")
+    _refuse_metal(hamiltonian, cell, survey, filled)
     spread, survey = float(np.ptp(survey)), levels.of_carriers(survey, filled, carriers)
     if np.ptp(survey[:, 0]) < 1e-6:
         raise InputError("the band at the edge is flat", "Give it hoppings between cells.")

@@ -21,8 +21,8 @@ from ssmc.physics.full_band.symmetry import reduced_cell
 MEETING = 0.3  # eV between the two lowest bands, at the mesh's point nearest to Γ
 FITTED, MENDED = 2.4, 5.0  # radii about Γ, in steps of the mesh
 HOPPINGS = 9  # shells of neighbours are added until the model has this many
-STARTS = 48
-MISFIT = 0.02  # relative; beyond it the bands are not those of p orbitals
+STARTS = 160  # about one in fifteen ends in the best fit
+MISFIT = 0.04  # relative; beyond it the bands are not those of p orbitals
 
 _PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _MOMENTUM = 1j * np.cross(np.eye(3)[:, None], np.eye(3))
@@ -130,6 +130,8 @@ def _starts(model: Orbitals, q: Array, data: Array, spanning: float) -> Array:
     starts = 0.03 * rng.normal(size=(STARTS, len(model.parameters)))
     scatter = np.linalg.norm(centre) * rng.normal(size=(STARTS, len(centre))) / len(centre) ** 0.5
     starts[:, np.flatnonzero(is_near)] = centre + scatter
+    if model.spin_orbit:  # it is a third of the splitting at Γ
+        starts[:, -1] = np.ptp(data[np.linalg.norm(q, axis=1).argmin()]) / 3
     return starts
 
 
