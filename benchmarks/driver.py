@@ -52,7 +52,7 @@ def dask_setup(worker: Any) -> None:
             return {job.run.plan_key: pack(plan)}
         return {task.key(job.run, job.plan): batch(task) for task in job.tasks}
 
-    jobs.warm_up, jobs.entries_of = lambda: None, sleep_through_batches
+    jobs.warm_up, jobs.entries_of = lambda point: None, sleep_through_batches
     if seconds < LONG:
         jobs._run_bundle = sleep_through_points
 

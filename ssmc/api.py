@@ -89,9 +89,11 @@ def fit(
     """
     from ssmc.fitting.problem import load_problem
     from ssmc.fitting.workflow import run_fit
+    from ssmc.sweep.meshes import printing_builds
 
     _check_placement(client, cores)
-    result = run_fit(load_problem(fit), None if out is None else Path(out), cores, client)
+    with printing_builds():
+        result = run_fit(load_problem(fit), None if out is None else Path(out), cores, client)
     for sentence in result.warnings:
         warnings.warn(sentence, ValidityWarning, stacklevel=3)
     return result

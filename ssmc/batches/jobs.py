@@ -36,7 +36,7 @@ def _perform(engine: Engine, run: Run, plan: Plan, task: Task) -> Any:
 
 def entries_of(engine: Engine, job: Job, patience: float = math.inf) -> dict[str, bytes]:
     """The checkpoint entries that the job makes. A pilot may take up to `patience` steps a try."""
-    warm_up()
+    warm_up(job.run.point)
     run, plan = job.run, job.plan
     if not plan:
         return {run.plan_key: pack(make_plan(engine, run, patience))}

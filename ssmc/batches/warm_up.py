@@ -1,12 +1,13 @@
 """Have the kernel ready before any work is timed."""
 
 from contextlib import ExitStack, suppress
-from functools import cache
 from threading import Lock
 
 from filelock import FileLock
 
 from ssmc.batches.flights import record_flights
+from ssmc.engines.choice import engine_for
+from ssmc.engines.interface import Schedule
 from ssmc.engines.source import COMPILED, source_hash
 from ssmc.engines.vectors.cache_folder import node_folder
 from ssmc.physics.material import Material
@@ -15,22 +16,34 @@ from ssmc.physics.point import Point
 _WARMING = Lock()
 _PATIENCE_SECONDS = 300.0
 
+_ready: set[str] = set()
 
-@cache
-def _compile() -> None:
+
+def _take_a_step(point: Point) -> None:
+    sampler = engine_for(point).sampler("local", None, None, cheap=True)
+    sampler.run("warm-up", range(1), Schedule([sampler.step_time], [], 1 / sampler.step_time))
+
+
+def _record_a_flight() -> None:
     material = Material.model_validate(
         {"valleys": {"a": {"mass": 1}}, "mechanisms": {"a": {"kind": "constant", "rate": "1 /ps"}}}
     )
-    with ExitStack() as stack:
+    record_flights(Point(material, 0.0), trajectories=1, flights=1, seed=0)
+
+
+def warm_up(point: Point | None = None) -> None:
+    """Compile or load the point's kernel, or that of valleys, once for the processes of a node."""
+    kind = "mesh" if point and point.material.bands else "valleys"
+    with _WARMING, ExitStack() as stack:
+        if kind in _ready:
+            return
         # The lock only saves work, so one that fails or is never freed is done without.
         if folder := node_folder():
             with suppress(OSError, NotImplementedError):
-                lock = FileLock(folder / f"{source_hash(*COMPILED)}.lock", _PATIENCE_SECONDS)
+                lock = FileLock(folder / f"{source_hash(*COMPILED)}-{kind}.lock", _PATIENCE_SECONDS)
                 stack.enter_context(lock)
-        record_flights(Point(material, 0.0), trajectories=1, flights=1, seed=0)
-
-
-def warm_up() -> None:
-    """Compile the kernel or load it, once for all the processes of a node."""
-    with _WARMING:
-        _compile()
+        if point and kind == "mesh":
+            _take_a_step(point)  # a simpler material would need a mesh of its own
+        else:
+            _record_a_flight()
+        _ready.add(kind)

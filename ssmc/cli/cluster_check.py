@@ -18,9 +18,9 @@ def check_cluster(study: Study, out: Path | None) -> None:
     if study.cluster is None or study.cluster.kind not in BATCH_SYSTEMS:
         cure = "Add, say, 'cluster: slurm' to it; pbs, sge and lsf are the others."
         raise InputError("the study names no batch system to try", cure, key="--cluster")
-    from ssmc.cluster.trial import STAGES, small_job, try_job
+    from ssmc.cluster.trial import STAGES, try_job
 
-    spec = small_job(study.cluster)
+    spec = study.cluster
     folder = (out or default_path(study.name)).expanduser().absolute()
     say(
         f"Submitting a {spec.kind} job of one core. It may wait {duration(spec.patience)} in the "

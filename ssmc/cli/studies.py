@@ -1,5 +1,7 @@
 """A study as the commands show and amend it."""
 
+from collections.abc import Callable
+
 from ssmc.inputs.errors import under
 from ssmc.study import Axis, Settings, Study
 from ssmc.study.cluster import ClusterSpec, parse_address
@@ -41,20 +43,22 @@ def print_study(study: Study) -> None:
     say(f"{study.name} is valid.")
     for key, text in lines.items():
         say(f"  {key:<{width}}  {text}")
-    say(f"  {'cost':<{width}}  {_cost(study)}")  # last, as it takes a moment
+    cost = _cost(study, lambda activity: say(f"{activity}...", stderr=True))
+    say(f"  {'cost':<{width}}  {cost}")  # last, as it takes a moment
     warn(study.warnings)
 
 
-def _cost(study: Study) -> str:
+def _cost(study: Study, tell: Callable[[str], None]) -> str:
     from ssmc.sweep.cost import estimate_cost
 
-    _, seconds, doubt = estimate_cost(study)
+    _, seconds, doubt, meshes = estimate_cost(study, tell)
+    more = f"; and up to {meshes} min for {plural(meshes, 'more mesh')}" if meshes else ""
     if doubt:
-        return f"cannot tell: {doubt}. It is over {duration(seconds)} on one core"
+        return f"cannot tell: {doubt}. It is over {duration(seconds)} on one core{more}"
     text = f"roughly {duration(_OVERHEAD_SECONDS + seconds)} on one core"
     if (cores := _cores(study.cluster or ClusterSpec())) > 1:
         text += f", {duration(_OVERHEAD_SECONDS + seconds / cores)} on {cores:,}"
-    return text + f"; the simulation alone {duration(seconds)} on one"
+    return text + f"; the simulation alone {duration(seconds)} on one{more}"
 
 
 def _values(axis: Axis) -> str:

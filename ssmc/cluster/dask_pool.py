@@ -18,9 +18,12 @@ from dask.utils import key_split
 
 from ssmc.batches.version import kernel_version
 from ssmc.cluster.hosts import Hosts
+from ssmc.cluster.mesh_transfer import Offers
 from ssmc.cluster.task import Message, make_task, subscribe
 from ssmc.cluster.worker_group import WorkerGroup
 from ssmc.sweep.errors import RunError
+from ssmc.sweep.jobs import OnMesh
+from ssmc.sweep.meshes import MeshFile
 from ssmc.sweep.pool import Failure, Outcome
 from ssmc.sweep.progress import Progress
 
@@ -42,6 +45,7 @@ class _Refusal(Failure):
 class _Job:
     pickled: bytes
     outcome: Future[Outcome]
+    mesh: MeshFile | None = None
     attempts: int = 0  # that its workers did not survive
     failures: dict[str, Failure] = field(default_factory=dict)  # by host
     task: "distributed.Future[None] | None" = None
@@ -67,6 +71,7 @@ class DaskPool:
         self._lock = threading.RLock()  # its holder must not wait for the client's event loop
         self._sent: dict[str, _Job] = {}
         self._held: list[_Job] = []  # until another host comes
+        self._lacking: list[_Job] = []  # until the scheduler has their meshes
         self._suspected: dict[str, float] = {}  # since when a host's failures are held
         self._host_may_come = False
         self._greetings: dict[str, distributed.Future[None]] = {}
@@ -75,17 +80,21 @@ class DaskPool:
         self._waiting = ""
         self._topic = f"ssmc-{uuid.uuid4().hex}"
         self._task = make_task(self._topic, kernel_version())
+        self._offers = Offers(client, self._topic)
         subscribe(client, self._topic, self._receive)
 
     def submit(self, job: Any) -> Future[Outcome]:
         outcome: Future[Outcome] = Future()
+        mesh = job.mesh if isinstance(job, OnMesh) else None
+        if mesh and self._group:
+            self._group.launcher.make_room(job.largest)
         try:
             pickled = cloudpickle.dumps(job)
         except Exception as error:
             outcome.set_result(Failure(f"its material cannot be sent to a worker: {error}"))
         else:
             with self._lock:
-                self._place(_Job(pickled, outcome))
+                self._place(_Job(pickled, outcome, mesh))
         return outcome
 
     def _place(self, job: _Job) -> None:
@@ -156,6 +165,11 @@ class DaskPool:
             hosts.heard_from(message["worker"], message["name"], host, message["threads"])
             if not (job := self._take(message["key"])):
                 return
+            if "fetched_mesh" in message:
+                _log.info("Worker %s on %s fetched a mesh", message["name"], host)
+            if "lacks_mesh" in message:
+                self._lacking.append(job)
+                return
             outcome = _outcome_in(message)
             if isinstance(outcome, Failure):
                 _log.info("A job failed on %s: %s", host, outcome.reason)
@@ -201,7 +215,24 @@ class DaskPool:
             "its workers have this run's versions of Python and Dask. Finished batches are kept."
         )
 
+    def _offer_meshes(self) -> None:
+        with self._lock:
+            lacking, self._lacking = self._lacking, []
+            needed = {job.mesh for job in (*lacking, *self._sent.values()) if job.mesh}
+        for job in lacking:
+            assert job.mesh
+            try:
+                self._offers.add(job.mesh, needed)
+            except FileNotFoundError:
+                raise RunError(f"{job.mesh.path} is gone. Run the same command again.") from None
+            except Exception as error:
+                raise self._lost(error) from None
+            with self._lock:
+                self._place(job)
+
     def tend(self, core_seconds_left: float) -> str:
+        if self._lacking:
+            self._offer_meshes()
         if self.cores and time.monotonic() - self._tended < _TEND_SECONDS:
             return self._waiting
         key_split.cache_clear()  # it would remember 100,000 keys, and ours never come again
@@ -272,12 +303,14 @@ class DaskPool:
         progress.faults = self._hosts.faults  # the list itself: the last job may add to it
 
     def close(self) -> None:
-        with self._resources, suppress(Exception), self._lock:  # the scheduler may be gone
-            for key in list(self._sent):
-                self._take(key)
-            self._held.clear()
-            self._greetings.clear()
-            self._client.unsubscribe_topic(self._topic)
+        with self._resources, suppress(Exception):  # the scheduler may be gone
+            with self._lock:
+                for key in list(self._sent):
+                    self._take(key)
+                self._held.clear()
+                self._greetings.clear()
+                self._client.unsubscribe_topic(self._topic)
+            self._offers.close()
 
 
 def _outcome_in(message: Message) -> Outcome:

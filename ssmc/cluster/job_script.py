@@ -17,7 +17,14 @@ import dask.config
 from ssmc.cluster.worker_log import logged
 from ssmc.study.cluster import ClusterSpec
 
-__all__ = ["WORKER_ENVIRONMENT", "configured", "directives", "job_script", "retirement"]
+__all__ = [
+    "WORKER_ENVIRONMENT",
+    "configured",
+    "default_memory",
+    "directives",
+    "job_script",
+    "retirement",
+]
 
 WORKER_ENVIRONMENT = {
     "DASK_DISTRIBUTED__WORKER__HTTP__ROUTES": "[]",  # its HTTP port asks for no password
@@ -58,6 +65,11 @@ def retirement(spec: ClusterSpec) -> tuple[float, float]:
     return 60 * minutes - 2 * spare, spare
 
 
+def default_memory(cores: int, mesh_bytes: int = 0) -> float:
+    """Of a job, in GB."""
+    return cores + mesh_bytes / 2**30
+
+
 def _own_folders() -> list[str]:
     """The search path but for Python's installation, which may be another on the workers."""
     installed = [sys.prefix, sys.base_prefix]
@@ -96,7 +108,7 @@ def job_script(
         "cores": spec.cores,
         "processes": 1,
         "nanny": False,
-        "memory": f"{math.ceil(1024 * (spec.memory or spec.cores))} MiB",
+        "memory": f"{math.ceil(1024 * (spec.memory or default_memory(spec.cores)))} MiB",
         "walltime": f"{minutes // 60:02}:{minutes % 60:02}" + ("" if kind == "lsf" else ":00"),
         "queue": spec.queue,
         "project" if kind in ("sge", "lsf") else "account": spec.account,

@@ -11,11 +11,10 @@ import time
 import warnings
 from collections.abc import Collection
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path
 
 from ssmc.cluster.batch_system import BatchSystem, CommandError, JobId
-from ssmc.cluster.job_script import WORKER_ENVIRONMENT, job_script, retirement
+from ssmc.cluster.job_script import WORKER_ENVIRONMENT, default_memory, job_script, retirement
 from ssmc.cluster.worker_group import Ending
 from ssmc.cluster.worker_log import WorkerLog
 from ssmc.study.cluster import ClusterSpec
@@ -48,6 +47,9 @@ class ProcessLauncher:
         self._command += ["--nthreads", "1", "--no-nanny", *arguments]
         self._log = log
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def make_room(self, mesh_bytes: int) -> None:
+        """Processes ask for no memory."""
 
     def start(self, name: str, avoid: Collection[str] = ()) -> None:
         # With our own search path, a worker finds the modules that a user's rates come from.
@@ -99,7 +101,7 @@ class BatchLauncher:
         lifetime, stagger = retirement(spec)
         self.lifetime = lifetime - stagger
         self.trouble = ""
-        self._script = partial(job_script, spec, address, arguments, log)
+        self._spec, self._places, self._mesh_bytes = spec, (address, arguments, log), 0
         self._token = secrets.token_hex(3)
         _log.info("Job script:\n%s", self._script("NAME", "NAME"))
         self._system = BatchSystem(spec.kind)
@@ -118,6 +120,16 @@ class BatchLauncher:
     @property
     def advice(self) -> str:
         return f"{self.trouble}. {self._advice}" if self.trouble else self._advice
+
+    def _script(self, name: str, job_name: str) -> str:
+        memory = self._spec.memory or default_memory(self._spec.cores, self._mesh_bytes)
+        spec = self._spec.model_copy(update={"memory": memory})
+        return job_script(spec, *self._places, name, job_name)
+
+    def make_room(self, mesh_bytes: int) -> None:
+        if mesh_bytes > self._mesh_bytes and not self._spec.memory:
+            self._mesh_bytes = mesh_bytes
+            _log.info("Job script, with room for the mesh:\n%s", self._script("NAME", "NAME"))
 
     def start(self, name: str, avoid: Collection[str] = ()) -> None:
         job_name = name.replace("-", f"-{self._token}-", 1)

@@ -26,6 +26,8 @@ class Message(TypedDict):
     worker: str  # its address, which the scheduler adds
     outcome: NotRequired[bytes]
     refusal: NotRequired[str]  # why this worker can run no job
+    lacks_mesh: NotRequired[bool]  # so the job has not run
+    fetched_mesh: NotRequired[bool]
 
 
 def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
@@ -38,7 +40,7 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
         def run(job: bytes) -> dict[str, Any]:
             try:
                 from ssmc.batches.version import kernel_version
-                from ssmc.sweep.pool import Failure, attempt
+                from ssmc.sweep.pool import Failure
 
                 found = kernel_version()
             except Exception as error:
@@ -46,7 +48,10 @@ def make_task(topic: str, version: str) -> Callable[[str, bytes | None], None]:
             if found != version:
                 return {"refusal": f"its ssmc kernel is {found}, and this run's is {version}"}
             try:
-                return {"outcome": cloudpickle.dumps(attempt(cloudpickle.loads(job)))}
+                from ssmc.cluster.mesh_transfer import attempt_on
+
+                outcome, news = attempt_on(worker, topic, cloudpickle.loads(job))
+                return {"outcome": cloudpickle.dumps(outcome), **news}
             except Exception as error:  # a rate from a module that the worker lacks
                 return {"outcome": cloudpickle.dumps(Failure.of(error))}
 

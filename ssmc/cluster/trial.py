@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ssmc.cluster.dask_pool import DaskPool
+from ssmc.cluster.job_script import default_memory
 from ssmc.cluster.launchers import BatchLauncher
 from ssmc.cluster.scheduler import OwnScheduler, own_scheduler
 from ssmc.cluster.worker_group import Ending
@@ -16,10 +17,11 @@ from ssmc.cluster.worker_log import Record, WorkerLog
 from ssmc.study import Study
 from ssmc.study.cluster import ClusterSpec
 from ssmc.sweep.errors import RunError
-from ssmc.sweep.jobs import Bundle
+from ssmc.sweep.jobs import Bundle, OnMesh
+from ssmc.sweep.meshes import prepared
 from ssmc.sweep.pool import Failure
 
-__all__ = ["STAGES", "Finding", "small_job", "try_job"]
+__all__ = ["STAGES", "Finding", "try_job"]
 
 STAGES = ("started", "sees the folder", "connected", "runs the same code")
 _STARTED, _SEES, _CONNECTED, _SAME_CODE = STAGES
@@ -36,21 +38,31 @@ class Finding:
     detail: str
 
 
-def small_job(spec: ClusterSpec) -> ClusterSpec:
+def _small_job(spec: ClusterSpec, mesh_bytes: int) -> ClusterSpec:
     """One core's share of the study's job, for a short time."""
     memory = spec.memory and spec.memory / spec.cores
+    if spec.memory and memory and mesh_bytes:  # which the cores share
+        memory = max(memory, min(spec.memory, default_memory(1, mesh_bytes)))
     walltime = min(spec.walltime, _WALLTIME_SECONDS)
     return spec.model_copy(update={"cores": 1, "memory": memory, "walltime": walltime})
 
 
 def try_job(study: Study, spec: ClusterSpec, folder: Path) -> Generator[Finding, None, None]:
     """Each finding as it is made, up to the first failure. It leaves no job and no file."""
-    with _scratch_in(folder) as scratch, own_scheduler(spec, scratch) as own:
+    with (
+        prepared(study, {}, only_first=True) as meshes,
+        _scratch_in(folder) as scratch,
+        own_scheduler(spec, scratch) as own,
+    ):
+        spec = _small_job(spec, meshes.largest)
+        bundle = Bundle(study.part(range(1)), study.settings, seconds=0.0)
+        work = OnMesh(bundle, meshes.files[0], meshes.largest) if meshes.files else bundle
         log = scratch / "workers.log"
         log.touch()  # NFS remembers for a while that a file was missing
         with closing(BatchLauncher(spec, own.address, own.worker_arguments, log)) as launcher:
+            launcher.make_room(meshes.largest)
             job = _Job(launcher, WorkerLog(log), spec.patience)
-            for finding in job.findings(study, own, folder):
+            for finding in job.findings(work, own, folder):
                 yield finding
                 if not finding.passed:
                     return
@@ -71,7 +83,7 @@ class _Job:
         self._launcher, self._log, self._patience = launcher, log, patience
         self._ending: Ending | None = None
 
-    def findings(self, study: Study, own: OwnScheduler, folder: Path) -> Iterator[Finding]:
+    def findings(self, work: Bundle | OnMesh, own: OwnScheduler, folder: Path) -> Iterator[Finding]:
         asked = time.monotonic()
         self._launcher.start(_WORKER)
         try:
@@ -96,7 +108,7 @@ class _Job:
             return
         yield Finding(_CONNECTED, True, own.routes[_WORKER])
 
-        objection = self._compute(study, own)
+        objection = self._compute(work, own)
         good = "it has this kernel, and computed a batch of this study"
         yield Finding(_SAME_CODE, not objection, objection or good)
 
@@ -124,10 +136,10 @@ class _Job:
             return f"the job ended: {self._ending.cause or 'no cause is known'}"
         return f"not in {self._patience:g} s. {_WAIT_LONGER}"
 
-    def _compute(self, study: Study, own: OwnScheduler) -> str:
+    def _compute(self, work: Bundle | OnMesh, own: OwnScheduler) -> str:
         """Why the worker cannot compute the study's first batch, or nothing."""
         with closing(DaskPool(own.client, self._patience)) as pool:
-            outcome = pool.submit(Bundle(study.part(range(1)), study.settings, seconds=0.0))
+            outcome = pool.submit(work)
             try:
                 for _ in self._while_it_lasts():
                     if outcome.done():

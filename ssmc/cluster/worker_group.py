@@ -47,6 +47,9 @@ class Launcher(Protocol):
     def advice(self) -> str:
         """What to check when no worker comes."""
 
+    def make_room(self, mesh_bytes: int) -> None:
+        """The workers that start from here on will hold a mesh of this size."""
+
     def start(self, name: str, avoid: Collection[str] = ()) -> None: ...
 
     def stop(self, name: str) -> None: ...

@@ -44,7 +44,7 @@ class _Scattered:
         return len(self.points)
 
     def part(self, numbers: range) -> list[Point]:
-        return self.points[numbers.start : numbers.stop]
+        return self.points[numbers.start : numbers.stop : numbers.step]
 
     def index(self, number: int) -> tuple[int, ...]:
         return (number,)

@@ -25,6 +25,7 @@ class Status:
     progress: Progress = field(default_factory=Progress)
     failed: list[str] = field(default_factory=list)  # a sentence for each of the first failures
     error: str = ""
+    is_bad_input: bool = False  # whether that is what `error` is about
     updated: float = 0.0
     earlier_core_seconds: float = 0.0  # of the runs before this one in the same folder
 

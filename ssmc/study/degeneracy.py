@@ -10,7 +10,7 @@ from ssmc.physics.mechanisms.impurity import BrooksHerring, Ridley
 from ssmc.physics.scattering import NEGLIGIBLE_OCCUPANCY, Scattering
 from ssmc.study.settings import Settings
 
-__all__ = ["refuse_unsolvable"]
+__all__ = ["refuse_if_degenerate", "refuse_unsolvable"]
 
 HIGHEST_LEVEL = 40  # in kT. In a field, a higher Fermi edge is sharper than the distribution's bins
 HIGHEST_PHONON = 30  # in kT. The kernel's draws of acoustic phonons grow as its cube
@@ -31,7 +31,7 @@ def _unbalanced(scattering: Scattering) -> list[str]:
     ]
 
 
-def _refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field: bool) -> None:
+def refuse_if_degenerate(scattering: Scattering, settings: Settings, has_field: bool) -> None:
     if not scattering.is_degenerate:
         return
     equilibrium, temperature = scattering.equilibrium, scattering.temperature
@@ -91,10 +91,10 @@ def refuse_unsolvable(
             if not coldest:
                 cure = "Give a temperature above 0 K."
                 raise InputError("`statistics: fermi-dirac` needs one", cure, key="temperature")
-            if material.bands:
+            if material.bands:  # a sweep does this once it has their mesh
                 continue
             try:
                 scattering = Scattering(material, coldest, doping, max(densities))
             except ValueError as error:
                 raise InputError(str(error), key="material") from None
-            _refuse_if_degenerate(scattering, settings, any(conditions["field"]))
+            refuse_if_degenerate(scattering, settings, any(conditions["field"]))

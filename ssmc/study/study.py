@@ -92,7 +92,8 @@ class Study:
     def part(self, numbers: range) -> "Points":
         """The points with these numbers, in C order."""
         shape = [*map(len, self._conditions), len(self._materials)]
-        *places, materials = np.unravel_index(np.arange(numbers.start, numbers.stop), shape)
+        every = np.arange(numbers.start, numbers.stop, numbers.step)
+        *places, materials = np.unravel_index(every, shape)
         rows = np.column_stack([c[at] for c, at in zip(self._conditions, places, strict=True)])
         return Points(rows, [self._materials[i] for i in materials.tolist()])
 

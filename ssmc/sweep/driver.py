@@ -17,19 +17,18 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from queue import Empty, SimpleQueue
 
-from ssmc.batches.run import STEPS_PER_SECOND, Run
+from ssmc.batches.run import Run
 from ssmc.batches.tasks import Job
 from ssmc.study import Study
-from ssmc.sweep.jobs import Advance, Bundle
+from ssmc.sweep.jobs import Advance, Bundle, OnMesh, usual_pace
 from ssmc.sweep.journal import Journal, entries_in
+from ssmc.sweep.meshes import Checkpoints, Meshes, prepared
 from ssmc.sweep.point_progress import PointProgress
 from ssmc.sweep.pool import Failure, Outcome, Pool
 from ssmc.sweep.progress import Progress
 from ssmc.sweep.run_progress import GUESSED_STEPS
 
 __all__ = ["FailedPoint", "sweep"]
-
-Checkpoints = Journal | dict[str, bytes]
 
 _JOBS_PER_CORE = 2  # one that runs and one that waits, so that no core waits for the driver
 # A job lasts longer the more cores there are, so that the driver sees under 20 a second.
@@ -67,21 +66,35 @@ def sweep(
     checkpoints: Checkpoints,
     start_pool: Callable[[], Pool],
     show: Callable[[Progress], None] = lambda progress: None,
+    meshes: Meshes | None = None,
 ) -> list[FailedPoint]:
-    """Compute what `checkpoints` lacks for `study`. The pool starts only if there is work."""
+    """Compute what `checkpoints` lacks for `study`. The pool starts only if there is work.
+
+    `meshes` are those of a caller that has prepared them.
+    """
+
+    def tell(activity: str) -> None:
+        show(Progress(points=study.size, preparing=activity))
+
+    def start() -> Pool:
+        return stack.enter_context(closing(start_pool()))
+
     with ExitStack() as stack:
-        driver = _Driver(study, checkpoints, lambda: stack.enter_context(closing(start_pool())))
-        return driver.run(show)
+        meshes = meshes or stack.enter_context(prepared(study, checkpoints, tell))
+        return _Driver(study, checkpoints, meshes, start).run(show)
 
 
 class _Driver:
     """Its work for each job does not grow with the points or the cores."""
 
-    def __init__(self, study: Study, checkpoints: Checkpoints, start: Callable[[], Pool]) -> None:
+    def __init__(
+        self, study: Study, checkpoints: Checkpoints, meshes: Meshes, start: Callable[[], Pool]
+    ) -> None:
         self.study, self.checkpoints, self.start_pool = study, checkpoints, start
+        self.meshes, self.usual_pace = meshes, usual_pace(*study.part(range(1)))
         self.has_earlier_work = bool(checkpoints)
         self.pool: Pool | None = None
-        self.unopened = deque([range(study.size)])
+        self.unopened = deque(meshes.order)
         self.open: dict[int, _OpenPoint] = {}
         self.ready: deque[_OpenPoint] = deque()  # those that may have a job to give
         self.in_flight: dict[Future[Outcome], _OpenPoint | range] = {}
@@ -123,7 +136,7 @@ class _Driver:
     def job_seconds(self) -> float:
         """Shorter towards the end, so that all cores finish together."""
         usual = min(_JOB_SECONDS_PER_CORE * self.cores, _LONGEST_JOB)
-        return max(min(usual, self.steps_left / STEPS_PER_SECOND / self.cores), _SHORTEST_JOB)
+        return max(min(usual, self.steps_left / self.usual_pace / self.cores), _SHORTEST_JOB)
 
     @property
     def has_many_points(self) -> bool:
@@ -145,7 +158,8 @@ class _Driver:
 
     def submit(self, job: Job | Bundle, owner: _OpenPoint | range) -> None:
         self.pool = self.pool or self.start_pool()
-        future = self.pool.submit(job)
+        mesh = self.meshes.files.get(owner[0] if isinstance(owner, range) else owner.number)
+        future = self.pool.submit(OnMesh(job, mesh, self.meshes.largest) if mesh else job)
         self.in_flight[future] = owner
         future.add_done_callback(self.returned.put)
         self.progress.most_in_flight = max(self.progress.most_in_flight, len(self.in_flight))
@@ -186,7 +200,7 @@ class _Driver:
         state.is_split |= not self.has_many_points
         job: Job | Bundle | None = Bundle(state.work, self.study.settings, seconds)
         if state.is_split:
-            job = state.work.next_job(seconds * STEPS_PER_SECOND)
+            job = state.work.next_job(seconds * self.usual_pace)
         if job:
             state.in_flight += 1
             self.submit(job, state)
@@ -292,6 +306,6 @@ class _Driver:
         progress.advance(done - done_before, left, pace, now - before)
         progress.in_flight = len(self.in_flight)
         if self.pool:
-            progress.waiting = self.pool.tend(left / STEPS_PER_SECOND)
+            progress.waiting = self.pool.tend(left / self.usual_pace)
             progress.cores = self.pool.cores
             self.pool.report(progress)

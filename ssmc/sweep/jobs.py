@@ -10,10 +10,12 @@ from ssmc.batches.jobs import entries_of
 from ssmc.batches.run import STEPS_PER_SECOND
 from ssmc.batches.tasks import Job
 from ssmc.batches.warm_up import warm_up
-from ssmc.engines.choice import engine_for
+from ssmc.engines.choice import engine_for, step_cost
+from ssmc.physics.point import Point
 from ssmc.study.settings import Settings
 from ssmc.study.study import Points
 from ssmc.sweep.journal import records_of
+from ssmc.sweep.meshes import MeshFile
 from ssmc.sweep.point_progress import PointProgress
 
 
@@ -24,6 +26,16 @@ class Bundle:
     points: Points | PointProgress
     settings: Settings
     seconds: float  # after which no further point is begun; and the most that one point gets
+
+
+@dataclass(frozen=True)
+class OnMesh:
+    """A job, and the mesh that all its points run on."""
+
+    job: Job | Bundle
+    mesh: MeshFile
+    largest: int  # bytes, of any mesh of the sweep
+    parts: Iterable[bytes] | None = None  # of the mesh, where the driver's file is out of reach
 
 
 @dataclass
@@ -51,18 +63,24 @@ def advance(
     return entries
 
 
+def usual_pace(point: Point) -> float:
+    """In steps a second."""
+    return STEPS_PER_SECOND / step_cost(point.material)
+
+
 def _would_pass(end: float, job: Job) -> bool:
-    return time.monotonic() + job.steps / STEPS_PER_SECOND > end
+    return time.monotonic() + job.steps / usual_pace(job.run.point) > end
 
 
 def _run_bundle(bundle: Bundle) -> Advance:
-    warm_up()
+    works: Iterable[PointProgress]
+    if isinstance(bundle.points, PointProgress):
+        warm_up(bundle.points.exact.run.point)
+        works = [bundle.points]
+    else:
+        warm_up(next(iter(bundle.points)))
+        works = (PointProgress(point, bundle.settings) for point in bundle.points)
     began, done, records = time.monotonic(), Advance(), []
-    works: Iterable[PointProgress] = (
-        [bundle.points]
-        if isinstance(bundle.points, PointProgress)
-        else (PointProgress(point, bundle.settings) for point in bundle.points)
-    )
     for work in works:
         try:
             entries = advance(work, partial(_would_pass, time.monotonic() + bundle.seconds))
@@ -82,7 +100,10 @@ def _run_bundle(bundle: Bundle) -> Advance:
     return done
 
 
-def execute(job: Job | Bundle) -> dict[str, bytes] | Advance:
+def execute(job: Job | Bundle | OnMesh) -> dict[str, bytes] | Advance:
+    if isinstance(job, OnMesh):
+        with job.mesh.in_use(job.parts):
+            return execute(job.job)
     if isinstance(job, Bundle):
         return _run_bundle(job)
     return entries_of(engine_for(job.run.point), job)

@@ -17,7 +17,9 @@ from typing import Self
 
 from ssmc.sweep.errors import RunError
 
-__all__ = ["Journal", "entries_in", "records_of"]
+__all__ = ["LASTING", "Journal", "entries_in", "records_of"]
+
+LASTING = "lasting "  # begins the keys of small entries that are never dropped
 
 _MARK = b"\x89ssmc\r\n\x01"
 _HEADER = struct.Struct("<8sHII")
@@ -52,7 +54,7 @@ class Journal:
 
     def __init__(self, path: Path) -> None:
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._path = path
+        self.path = path
         self._file = os.open(path, os.O_RDWR | os.O_CREAT | os.O_APPEND, 0o666)
         self._size = self._earlier = os.fstat(self._file).st_size
         self._used = array("q")  # where the earlier entries start that have been read
@@ -97,7 +99,7 @@ class Journal:
             while rest:
                 rest = rest[os.write(self._file, rest) :]
         except OSError as error:
-            raise OSError(error.errno, error.strerror, str(self._path)) from None
+            raise OSError(error.errno, error.strerror, str(self.path)) from None
         self._size = os.lseek(self._file, 0, os.SEEK_CUR)
         if time.monotonic() - self._synced > _SYNC_SECONDS:
             os.fsync(self._file)
@@ -121,17 +123,18 @@ class Journal:
         if excess <= 0:
             return
         excess += spare // 2  # so that the next run need not do this again
-        shorter = self._path.with_suffix(".partial")
+        shorter = self.path.with_suffix(".partial")
         try:
             with shorter.open("wb") as file:
-                for _, start in self._scan():
-                    if excess > 0 and start < self._earlier and start not in used:
+                for key, start in self._scan():
+                    is_unused = start < self._earlier and start not in used
+                    if excess > 0 and is_unused and not key.startswith(LASTING):
                         excess -= self._length(start)
                     else:
                         file.write(os.pread(self._file, self._length(start), start))
                 file.flush()
                 os.fsync(file.fileno())
-            shorter.replace(self._path)
+            shorter.replace(self.path)
         except OSError as error:  # a full disk is no reason to lose a finished sweep
             _log.info("The checkpoints stay as long as they are: %s", error)
         finally:
@@ -174,4 +177,4 @@ class Journal:
                 start += skip
                 damaged += skip
         if damaged:
-            _log.info("Skipped %d damaged bytes in %s", damaged, self._path)
+            _log.info("Skipped %d damaged bytes in %s", damaged, self.path)

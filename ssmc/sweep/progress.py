@@ -21,6 +21,7 @@ class Progress:
     cores: int = 0
     fraction: float = 0.0
     seconds_left: float | None = None
+    preparing: str = ""  # what takes the time, before any work is handed out
     waiting: str = ""  # what for, while no worker is there
     hosts: dict[str, tuple[int, int]] = field(default_factory=dict)  # workers and cores of each
     jobs_waiting: int = 0  # workers that are asked for, and have not connected

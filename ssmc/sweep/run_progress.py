@@ -8,6 +8,7 @@ from ssmc.batches.entries import unpack
 from ssmc.batches.moments import Sums
 from ssmc.batches.run import SMALLEST_BATCH, Plan, Run, next_batch
 from ssmc.batches.tasks import Job, Task
+from ssmc.engines.choice import step_cost
 from ssmc.statistics.estimates import estimates
 from ssmc.statistics.linear import Estimate
 from ssmc.study.settings import Settings
@@ -70,9 +71,8 @@ class RunProgress(ABC):
         return estimates(self.run.point, plan, sums)
 
     def _task(self, plan: Plan, first: int) -> Task:
-        return Task(
-            "batch", next_batch(first, plan.trajectory_steps, self.run.settings.trajectories)
-        )
+        cost = plan.trajectory_steps * step_cost(self.run.point.material)
+        return Task("batch", next_batch(first, cost, self.run.settings.trajectories))
 
     def update(self) -> None:
         while self.wants_batches:

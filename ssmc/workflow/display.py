@@ -54,7 +54,9 @@ def say(text: str, *, stderr: bool = False) -> None:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "es" if noun.endswith("ch") else "s")
+    return f"{count:,} {noun}" + (
+        "" if count == 1 else "es" if noun.endswith(("ch", "sh")) else "s"
+    )
 
 
 def duration(seconds: float) -> str:
@@ -69,6 +71,8 @@ def describe(status: Status) -> str:
     progress = status.progress
     if status.step != "simulating":
         return _ACTIVITIES.get(status.step, status.step)
+    if progress.preparing:
+        return progress.preparing
     if progress.waiting:
         return f"Waiting for {progress.waiting}"
     if progress.in_flight and not progress.batches:
@@ -105,7 +109,8 @@ def showing_progress(folder: Folder) -> Iterator[None]:
             if status.run != run or status.step == "finished":
                 continue
             bar.update(task, completed=status.progress.fraction, description=describe(status))
-            phase = status.step, bool(status.progress.waiting), bool(status.progress.batches)
+            now = status.progress
+            phase = status.step, now.preparing, bool(now.waiting), bool(now.batches)
             if bar.disable and (phase != last_phase or time.time() - last_line > _LINE_SECONDS):
                 last_phase, last_line = phase, time.time()
                 say(f"{status.progress.fraction:4.0%} {describe(status)}", stderr=True)

@@ -17,6 +17,7 @@ from ssmc.results.assemble import assemble
 from ssmc.study import Study
 from ssmc.sweep.driver import FailedPoint, sweep
 from ssmc.sweep.errors import RunError
+from ssmc.sweep.meshes import prepared, printing_builds
 from ssmc.sweep.pool import available_cores
 from ssmc.sweep.progress import Progress
 from ssmc.workflow import steps
@@ -31,13 +32,14 @@ def run_in_process(study: Study, client: Any, out: Path | None, cores: int | Non
     if out is None:
         checkpoints: dict[str, bytes] = {}
         latest: deque[Progress] = deque(maxlen=1)
-        failed = sweep(study, checkpoints, start, latest.append)
-        _announce(study, failed, latest[0])
-        return assemble(study, checkpoints.get, {point.index: point.reason for point in failed})
+        with printing_builds(), prepared(study, checkpoints) as meshes:
+            failed = sweep(study, checkpoints, start, latest.append, meshes)
+            _announce(study, failed, latest[0])
+            return assemble(study, checkpoints.get, {point.index: point.reason for point in failed})
 
     folder = Folder(out.expanduser().absolute())
     stamps = folder.stamps("python")
-    with claim(folder), logging_to(folder.log("simulate")):
+    with claim(folder), logging_to(folder.log("simulate")), printing_builds():
         start = partial(start, folder.scratch, folder.log("workers"))
         failed = steps.simulate(folder, stamps, study, start)
         _announce(study, failed, Status.read(folder).progress)

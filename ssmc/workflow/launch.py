@@ -85,8 +85,8 @@ def _find_profile(name: str) -> Path:
 
 
 def _cause(folder: Folder, output: list[str]) -> Exception:
-    if message := Status.read(folder).error:
-        return RunError(message)
+    if (status := Status.read(folder)).error:
+        return InputError(status.error) if status.is_bad_input else RunError(status.error)
     for line in output:
         if line.startswith(ERROR_PREFIX):
             return RunError(line.removeprefix(ERROR_PREFIX))

@@ -106,6 +106,7 @@ def main(words: list[str], wait_for_job: Callable[[], object] | None = None) -> 
             print(ERROR_PREFIX + message, file=sys.stderr, flush=True)
             status = Status.read(folder)
             status.run, status.error = run, message
+            status.is_bad_input = isinstance(error, InputError)
             status.write(folder)
             return 1
         _log.info("Done")

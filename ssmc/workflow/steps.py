@@ -68,13 +68,14 @@ def assemble(folder: Folder, stamps: Stamps, study: Study) -> DataTree:
     from ssmc.results import store
     from ssmc.results.assemble import assemble
     from ssmc.sweep.journal import Journal
+    from ssmc.sweep.meshes import prepared
 
     _begin(folder, "assembling")
     failed = {tuple(f["index"]): f["reason"] for f in read_json(stamps.failures)["failed"]}
     new_store, new_summary = folder.scratch / folder.store.name, folder.scratch / "summary.csv"
     shutil.rmtree(new_store, ignore_errors=True)
     with tempfile.TemporaryFile(dir=folder.scratch) as scratch:
-        with Journal(folder.journal) as journal:
+        with Journal(folder.journal) as journal, prepared(study, journal):
             tree = assemble(study, journal.get, failed, scratch)
         if is_held := tree.nbytes <= _MOST_HELD_BYTES:
             tree.load()

@@ -31,7 +31,8 @@ def test_a_run_with_no_install_no_usable_cache_and_colons_in_its_path(tmp_path):
     shared.mkdir()
     shared.chmod(0o770)
     warm_up()
-    shutil.copytree(cache_folder(), tmp_path / f"ssmc-{os.getuid()}")  # saves compiling
+    own, meshes = tmp_path / f"ssmc-{os.getuid()}", shutil.ignore_patterns("*.mesh*")
+    shutil.copytree(cache_folder(), own, ignore=meshes)  # saves compiling
     environment = {"PATH": os.defpath, "HOME": tmp_path, "TMPDIR": tmp_path, "SSMC_CACHE": shared}
     assert call(python, "-c", "import ssmc", cwd=tmp_path, env=environment).returncode == 1
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ssmc.engines.mesh.cache import mesh_of
+from ssmc.engines.mesh.cache import loaded_for, mesh_of
 from ssmc.engines.mesh.mesh import Mesh, Surfaces
 from ssmc.physics.band import Band
 from ssmc.physics.constants import CHARGE, HBAR, Array
@@ -88,8 +88,8 @@ class MeshScattering(Scattering):
         carrier_density: float | None = None,
         coarse: bool = False,
     ) -> None:
-        self.mesh: Mesh = mesh_of(material)
-        self.surfaces: Surfaces = self.mesh.coarse if coarse else self.mesh.surfaces
+        mesh = mesh_of(material)
+        self.surfaces: Surfaces = mesh.coarse if coarse else mesh.surfaces
         super().__init__(material, temperature, doping, carrier_density)
         (host,), (channels,) = self.hosts, self.channels
         factors = [c.state_factor for c in channels.values() if c.state_factor]
@@ -99,6 +99,11 @@ class MeshScattering(Scattering):
         self.channels = [{i: self._spread(c, host.band) for i, c in channels.items()}]
         self.bands = [MeshBand.model_construct(**vars(host.band))]
         self.hosts = [replace(host, bands={host.name: self.bands[0]})]
+
+    @property
+    def mesh(self) -> Mesh:
+        """Not kept, or the caches that hold this would hold many."""
+        return mesh_of(self.material)
 
     def _bands(self) -> dict[str, Band]:
         assert self.material.bands
@@ -164,10 +169,11 @@ class MeshScattering(Scattering):
         return ["{} [{:g} {:g} {:g}]".format(self.material.carriers, *axis + 0.0) for axis in axes]
 
 
-_scattering = lru_cache(maxsize=16)(MeshScattering)
+@lru_cache(maxsize=16)
+def _scattering(mesh_file: str, *arguments: Any) -> MeshScattering:
+    return MeshScattering(*arguments)
 
 
 def scattering_at(point: Point, coarse: bool = False) -> MeshScattering:
-    return _scattering(
-        point.material, point.temperature, point.doping, point.carrier_density, coarse
-    )
+    conditions = point.temperature, point.doping, point.carrier_density
+    return _scattering(loaded_for(point.material).file, point.material, *conditions, coarse)
