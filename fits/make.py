@@ -18,6 +18,7 @@ from ssmc.fitting.result import FitResult
 from ssmc.inputs.nested import replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.comparison import Series
+from ssmc.physics.material import Material
 from ssmc.physics.published import CURVES
 from ssmc.study import load_material
 from ssmc.validation.presets import measure
@@ -35,7 +36,7 @@ def read(path: Path) -> Any:
 def write_table(path: Path, curve: str, **conditions: list[Any]) -> None:
     """A published formula, at every combination of the conditions."""
     fit = CURVES[curve]
-    unit = "m/s" if fit.quantity == "drift_velocity" else "m^2/V/s"
+    unit = {"drift_velocity": "m/s", "ionisation_coefficient": "1/m"}.get(fit.quantity, "m^2/V/s")
     axes = [
         [Quantity(UNITS[key], "non-negative").parse(value) for value in values]
         for key, values in (DEFAULTS | conditions).items()
@@ -59,9 +60,9 @@ def with_values(data: Any, result: FitResult) -> Any:
     return data
 
 
-def compared(data: dict[str, Any], plan: dict[str, Any], cores: int) -> dict[str, Any]:
+def compared(material: Material, plan: dict[str, Any], cores: int) -> dict[str, Any]:
     """The plan of a comparison, with its figures."""
-    material, measured = load_material(data), []
+    measured = []
     for series in plan["series"]:
         count = max(len(series.get(key, [0])) for key in UNITS)
         found = measure(material, Series.model_validate(series | {"ratio": [1] * count}), cores)
@@ -89,7 +90,9 @@ def make(name: str, out: Path, cores: int) -> None:
         notes += [f"{path}: {result.stated(path)}" for path in result.values]
         notes += [f"{file}: {warning}" for warning in result.warnings]
         print(*notes, sep="\n", flush=True)
-    data["comparison"] = compared(data, plan["comparison"], cores)
+    for material in load_material(data).for_each_carrier():
+        key = "hole_comparison" if material.carriers == "holes" else "comparison"
+        data[key] = compared(material, plan[key], cores)
     lines = (line for note in notes for line in textwrap.wrap(note, 98, subsequent_indent="  "))
     body = yaml.safe_dump(
         data, sort_keys=False, default_flow_style=None, allow_unicode=True, width=96

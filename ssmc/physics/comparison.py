@@ -1,7 +1,7 @@
 """Where a material was compared with measurements, and how far off it is there."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Field, model_validator
@@ -34,7 +34,7 @@ def _excess(ratio: float) -> str:
 class Series(Model):
     """Results over one of field, doping and temperature, as multiples of the measured ones."""
 
-    quantity: Literal["mobility", "hall_mobility", "drift_velocity"]
+    quantity: Literal["mobility", "hall_mobility", "drift_velocity", "ionisation_coefficient"]
     reference: str
     fitted: bool = Field(False, description="The material was fitted to these measurements")
     field: tuple[ElectricField, ...] = Field((0.0,), min_length=1)
@@ -52,10 +52,37 @@ class Series(Model):
                 raise ValueError("the values that vary must be above zero, and rise")
         return self
 
+    @property
+    def direction(self) -> str:
+        """As a published fit gives it."""
+        return "".join(f"{x:g}" for x in self.field_direction)
+
     def conditions(self) -> list[dict[str, float]]:
         """Of each ratio."""
         columns = np.broadcast_arrays(*(getattr(self, key) for key in _UNITS))
         return [dict(zip(_UNITS, map(float, row), strict=True)) for row in np.transpose(columns)]
+
+
+class _Figure(NamedTuple):
+    series: Series
+    at: dict[str, float]
+    ratio: float
+
+
+def _errors(figures: Sequence[_Figure], box: Mapping[str, tuple[float, float]]) -> str:
+    """Those of a calibration stand apart."""
+    fitted, others = ([f.ratio for f in figures if f.series.fitted == is_] for is_ in (True, False))
+    parts = [
+        (fitted, "the measurements that it was fitted to"),
+        (others, "others" if fitted else "measurements"),
+    ]
+    errors = ", and ".join(
+        f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%} off {what}"
+        for ratios, what in parts
+        if ratios
+    )
+    field, doping, temperature = (written_range(key, *box[key]) for key in _UNITS)
+    return f"{errors}{',' if fitted else ''} over {field}, {doping} and {temperature}"
 
 
 class Comparison(Model):
@@ -72,7 +99,7 @@ class Comparison(Model):
 
     @model_validator(mode="after")
     def _check_range(self) -> Self:
-        if not self._ratios_inside():
+        if not self._inside():
             raise ValueError("no figure of `series` lies in the range; give each as [least, most]")
         return self
 
@@ -80,29 +107,31 @@ class Comparison(Model):
         least, most = getattr(self, key)
         return bool(least <= value <= most)
 
-    def _ratios_inside(self, fitted: bool | None = None) -> list[float]:
+    def covers(self, conditions: Mapping[str, Sequence[float]]) -> bool:
+        return all(self._holds(key, value) for key in _UNITS for value in conditions[key])
+
+    def _inside(self) -> list[_Figure]:
         return [
-            ratio
+            _Figure(series, at, ratio)
             for series in self.series
-            if fitted in (None, series.fitted)
             for ratio, at in zip(series.ratio, series.conditions(), strict=True)
             if all(self._holds(key, value) for key, value in at.items())
         ]
 
     def summary(self) -> str:
-        """The range, and the errors inside it. Those of a calibration stand apart."""
-        fitted, others = self._ratios_inside(fitted=True), self._ratios_inside(fitted=False)
-        parts = [
-            (fitted, "the measurements that it was fitted to"),
-            (others, "others" if fitted else "measurements"),
-        ]
-        errors = ", and ".join(
-            f"{min(ratios) - 1:+.0%} to {max(ratios) - 1:+.0%} off {what}"
-            for ratios, what in parts
-            if ratios
-        )
-        field, doping, temperature = (written_range(key, *getattr(self, key)) for key in _UNITS)
-        return f"{errors}{',' if fitted else ''} over {field}, {doping} and {temperature}"
+        """The range, and the errors inside it. Ionisation has its own of both."""
+        box, transport, ionisation = {key: getattr(self, key) for key in _UNITS}, [], []
+        for figure in self._inside():
+            is_ionisation = figure.series.quantity == "ionisation_coefficient"
+            (ionisation if is_ionisation else transport).append(figure)
+        if not ionisation:
+            return _errors(transport, box)
+        values = {key: [figure.at[key] for figure in ionisation] for key in _UNITS}
+        own = _errors(ionisation, {key: (min(v), max(v)) for key, v in values.items()})
+        if not transport:
+            return f"{own}, in its ionisation coefficient"
+        box["field"] = (self.field[0], max(figure.at["field"] for figure in transport))
+        return f"{_errors(transport, box)}. Its ionisation coefficient is {own}"
 
     def _figure(self, key: str, value: float) -> str | None:
         """The worst that is known at a value, interpolated in logarithms and never extrapolated."""

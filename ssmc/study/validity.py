@@ -14,6 +14,7 @@ from ssmc.physics.material import Material
 from ssmc.physics.point import Vector
 from ssmc.physics.scattering import Scattering
 from ssmc.physics.valleys import closed_groups, heats_unevenly
+from ssmc.study.calibration import unanswered
 from ssmc.study.idle_keys import idle_conditions, idle_densities, idle_parameters
 from ssmc.study.variation import Variation
 
@@ -154,7 +155,7 @@ def validity_warnings(
         cure = "Full bands have no inelastic acoustic phonons: take the results as a guide."
         first["elastic"] = first["elastic"].replace(ELASTIC_CURE, cure)
 
-    warnings = [*first.values(), *_outside_comparison(materials, conditions)]
+    warnings = unanswered(first, materials, conditions) + _outside_comparison(materials, conditions)
     magnetic = any(map(any, magnetic_fields))
     warnings += idle_conditions(
         materials, fields, dopings, temperatures, directions, magnetic=magnetic, transient=transient

@@ -1,15 +1,20 @@
 """Figures of the validation. The solver's error and the model's error never share one."""
 
+import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ssmc.physics import published
+from ssmc.physics.comparison import Series
 from ssmc.physics.constants import Array
 from ssmc.report.style import BLACK, BLUE, GREY, PAGE, RED, new_figure, series_colours, styled
+from ssmc.statistics.ionisation import ALPHA
 from ssmc.validation.comparison import Comparison
+from ssmc.validation.presets import Measured, published_curve
 
 
 @styled()
@@ -64,6 +69,71 @@ def silicon_model_error(velocity: xr.Dataset, mobility: xr.Dataset, temperature:
     panels[0, 1].set(ylim=(0, None), ylabel="Low-field mobility (cm²/Vs)")
     panels[1, 0].set_xlabel("Field along ⟨111⟩ (kV/cm)")
     panels[1, 1].set_xlabel("Doping (cm⁻³)")
+    return figure
+
+
+# Of each panel: the axis, the factors to the usual units, and the labels
+_PANELS = {
+    "drift_velocity": ("field", 1e-5, 1e2, "Field along ⟨111⟩ (kV/cm)", "Drift velocity (cm/s)"),
+    "mobility": ("doping", 1e-6, 1e4, "Doping (cm⁻³)", "Low-field mobility (cm²/Vs)"),
+    ALPHA: ("field", 1e-5, 1e-2, "Field along ⟨111⟩ (kV/cm)", "Ionisation coefficient (1/cm)"),
+}
+_CARRIER_COLOURS = {"electrons": BLUE, "holes": RED}
+
+
+def _author(series: Series) -> str:
+    return re.split(" et al| and ", series.reference)[0]
+
+
+def _draw_calibration(axes: Axes, measured: Measured) -> None:
+    material, series, found = measured
+    axis, x_unit, y_unit, x_label, y_label = _PANELS[series.quantity]
+    x, colour = np.array(getattr(series, axis)), _CARRIER_COLOURS[material.carriers]
+    dense = np.geomspace(x[0], x[-1], 100)
+    fit = published_curve(material, series).formula(**series.conditions()[0] | {axis: dense})
+    label = series.reference if material.carriers == "electrons" else None
+    axes.plot(x_unit * dense, y_unit * fit, color=BLACK, linewidth=0.7, label=label)
+    y, error = y_unit * np.transpose([(c.value, c.stderr) for c in found])
+    axes.errorbar(x_unit * x, y, error, fmt="o", color=colour, label=f"ssmc, {material.carriers}")
+    axes.set(xlabel=x_label, ylabel=y_label, yscale="log")
+    axes.set_xscale("linear" if series.quantity == ALPHA else "log")
+
+
+def _draw_deviation(axes: Axes, measured: Measured) -> None:
+    material, series, found = measured
+    if series.quantity == ALPHA:
+        colour, label = _CARRIER_COLOURS[material.carriers], f"{material.carriers.capitalize()}, "
+        axes.set_title("Ionisation coefficient")
+    else:
+        colour, label = None, f"⟨{series.direction}⟩, {series.temperature[0]:g} K, "
+        axes.set(title=f"Drift velocity of {material.carriers}", xscale="log")
+    y, error = 100 * np.transpose([(c.deviation, c.relative_error) for c in found])
+    style = "o-" if series.fitted else "s--"
+    x = 1e-5 * np.array(series.field)
+    axes.errorbar(x, y, error, fmt=style, color=colour, label=label + _author(series))
+    axes.set(xlabel="Field (kV/cm)", ylabel="Above the published fit (%)")
+
+
+@styled()
+def full_band_model_error(measured: Sequence[Measured]) -> Figure:
+    """Above, what it was fitted to. Below, the deviations, dashed where it was not."""
+    figure = new_figure(PAGE, 6.0)
+    figure.suptitle(
+        f"The model's error: {measured[0].material.name} beside fits to measurements. "
+        "It was not fitted to the dashed ones"
+    )
+    top, bottom = figure.subplots(2, 3)
+    for one in measured:
+        quantity = one.series.quantity
+        if one.series.fitted:
+            _draw_calibration(top[list(_PANELS).index(quantity)], one)
+        if quantity != "mobility":
+            column = 2 if quantity == ALPHA else list(_CARRIER_COLOURS).index(one.material.carriers)
+            _draw_deviation(bottom[column], one)
+    for axes in bottom:
+        axes.axhline(0, color=BLACK, linewidth=0.6)
+    for axes in figure.axes:
+        axes.legend(loc="upper left", bbox_to_anchor=(-0.2, -0.25))
     return figure
 
 

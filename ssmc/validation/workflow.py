@@ -29,7 +29,8 @@ def validate(out_dir: Path, cores: int) -> bool:
     ]
     velocity, canali = checks.silicon_velocity(cores)
     mobility, masetti = checks.silicon_mobility(cores)
-    fitted = presets.measure_all(presets.fitted_presets(), cores)
+    measured = presets.measure_all(presets.fitted_presets(), cores)
+    fitted = [comparison for series in measured for comparison in series.found]
     write_table([*solver, *canali, *masetti, *fitted], out_dir / "validation.csv")
 
     for kind, title in _TITLES.items():
@@ -37,6 +38,8 @@ def validate(out_dir: Path, cores: int) -> bool:
             save(figures.solver_error(chosen, title), folder, f"solver_{kind}")
     silicon = figures.silicon_model_error(velocity, mobility, TEMPERATURE)
     save(silicon, folder, "model_silicon")
+    if full_band := [series for series in measured if series.material.bands]:
+        save(figures.full_band_model_error(full_band), folder, "model_full_band")
     gaas = checks.gaas_velocity(cores)
     write_summary(gaas, out_dir / "gaas.csv")
     low_field = rode.gaas_mobility(TEMPERATURE)

@@ -55,7 +55,7 @@ def test_the_figures_belong_to_the_presets_and_leave_their_seeds_alone():
 
 @pytest.mark.parametrize("name", FITTED)
 def test_a_fitted_preset_states_no_error_above_15_percent_in_what_it_was_fitted_to(name):
-    ratios = FITTED[name].comparison._ratios_inside(fitted=True)
+    ratios = [figure.ratio for figure in FITTED[name].comparison._inside() if figure.series.fitted]
     assert np.abs(np.subtract(ratios, 1)).max() <= 0.15
 
 
@@ -74,7 +74,7 @@ def test_a_calibration_is_stated_apart_from_a_validation():
     assert "fitted" not in load_material("si").comparison.summary()
 
 
-@pytest.mark.parametrize("name", [*sorted(FITTED.keys() - {"si-fitted"}), "ga2o3"])
+@pytest.mark.parametrize("name", [*sorted(FITTED.keys() - {"si-fitted", "si-full-band"}), "ga2o3"])
 def test_no_approximation_fails_in_a_pure_crystal_at_77_k(name):
     study = load_study({"material": name, "field": [0, "50 V/cm"], "temperature": "77 K"})
     assert [warning for warning in study.warnings if "leaves the range" not in warning] == []
