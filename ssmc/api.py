@@ -15,11 +15,11 @@ from ssmc.inputs.errors import InputError, ValidityWarning
 
 if TYPE_CHECKING:
     from distributed import Client
-    from xarray import DataTree
+    from xarray import Dataset, DataTree
 
     from ssmc.fitting.result import FitResult
 
-__all__ = ["fit", "open", "run"]
+__all__ = ["fit", "in_usual_units", "open", "run"]
 
 _OBJECTS_PER_COLLECTION = 100_000
 
@@ -115,3 +115,19 @@ def open(folder: str | os.PathLike[str]) -> DataTree:
         cure = "Name a run's output folder; `ssmc status` shows whether the run has finished."
         raise InputError("no results here", cure, file=str(path))
     return open_store(store)
+
+
+def in_usual_units(results: DataTree | Dataset) -> Dataset:
+    """The variables of `results`, or of one group or a selection of them, in the field's units.
+
+    Those are kV/cm, cm⁻³, cm/s, cm²/Vs, cm²/s and 1/cm, for coordinates and errors too. Other
+    units stay, and each variable's `units` says which it has. Groups below are left out.
+    """
+    from xarray import Dataset, DataTree
+
+    from ssmc.results.usual_units import converted
+
+    if not isinstance(results, DataTree | Dataset):
+        cure = "Pass what ssmc.run or ssmc.open returns, and pick a variable afterwards."
+        raise InputError(f"expected results, found a {type(results).__name__}", cure)
+    return converted(results.to_dataset() if isinstance(results, DataTree) else results)
