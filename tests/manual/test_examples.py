@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from kit import SIGMAS, measured, run
+from kit import SIGMAS, brief_sampler_checks, measured, run
 from scipy.constants import hbar, m_e
 
 from ssmc.inputs.errors import ValidityWarning
@@ -25,16 +25,40 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
 
 
-def test_the_tutorial(tmp_path, monkeypatch, capsys):
+def follow(page, *files):
+    """Save the page's files under these names, and run its commands. Returns what they print."""
+    for name, text in zip(files, [*blocks(page, "csv"), *blocks(page, "yaml")], strict=True):
+        Path(name).write_text(text, "utf-8")
+    printed = ""
+    for command in "".join(blocks(page, "console")).splitlines():
+        words = [sys.executable, "-m", *shlex.split(command)]
+        words += ["--cores", "1"] * (words[3] in ("run", "fit"))
+        done = subprocess.run(words, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0 and "warning" not in done.stderr.lower(), done.stderr
+        printed += done.stdout
+    return printed
+
+
+def test_a_first_curve(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    Path("silicon.yaml").write_text(*blocks("docs/tutorial.md", "yaml"))
-    for command in "".join(blocks("docs/tutorial.md", "console")).splitlines():
-        subprocess.run([sys.executable, "-m", *shlex.split(command)], check=True)
+    follow("docs/tutorial.md", "silicon.yaml")
     assert Path("silicon/report.html").is_file()
+    scope = {}
     with warnings.catch_warnings():
         warnings.simplefilter("error", ValidityWarning)
-        exec("\n".join(blocks("docs/tutorial.md", "python")), {})
-    assert "keeps the bias within" in capsys.readouterr().out
+        exec("\n".join(blocks("docs/tutorial.md", "python")), scope)
+    pure, _ = scope["plt"].gca().containers
+    scope["plt"].close()
+    # Silicon's mobility at 0.1 kV/cm, in the units that the axes name
+    assert pure.has_yerr and pure[0].get_xydata()[0] == pytest.approx([0.1, 1420], rel=0.06)
+    assert Path("mobility.png").is_file() and "mobility_stderr" in capsys.readouterr().out
+
+
+def test_choosing_gamma():
+    (study,) = blocks("docs/choosing-gamma.md", "yaml")
+    with brief_sampler_checks():
+        safe = run(**yaml.safe_load(study))["gamma"]["safe_gamma"].item()
+    assert 6e13 / 1.5 < safe < 6e13 * 1.5  # the page's figure, and the search's resolution
 
 
 def test_the_readme_study_is_valid():
@@ -52,7 +76,7 @@ def test_the_material_examples():
     (material,) = blocks("docs/materials.md", "yaml")
     assert run(material=yaml.safe_load(material), field="1 kV/cm")["converged"].item()
     scope = {}
-    exec(*blocks("docs/materials.md", "python"), scope)
+    exec(*blocks("docs/rates.md", "python"), scope)
     (along_x, along_z), errors = measured(scope["results"], "mobility")
     assert along_x - along_z > SIGMAS * math.hypot(*errors)
 
@@ -79,14 +103,7 @@ def test_links(page):
 
 def test_the_fitting_tutorial(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    page = "docs/fitting.md"
-    texts = [*blocks(page, "csv"), *blocks(page, "yaml")]
-    for name, text in zip(("velocities.csv", "fit.yaml", "sweep.yaml"), texts, strict=True):
-        Path(name).write_text(text)
-    for command in "".join(blocks(page, "console")).splitlines():
-        words = [sys.executable, "-m", *shlex.split(command), "--cores", "1"]
-        done = subprocess.run(words, capture_output=True)
-        assert done.returncode == 0 and b"warning" not in done.stderr, done.stderr.decode()
+    follow("docs/fitting.md", "velocities.csv", "fit.yaml", "sweep.yaml")
     text = Path("fitted/material.yaml").read_text("utf-8")
     stated = re.findall(r"([\d.]+) ± ([\d.]+)", text)
     for (value, error), truth, start in zip(stated, (11, 1.6), (9, 1.1), strict=True):

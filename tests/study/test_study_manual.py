@@ -10,7 +10,8 @@ import yaml
 from ssmc.study import TEMPLATE, json_schema, load_study, preset_names
 from ssmc.study.rate_tables import TableSource
 
-PAGE = (Path(__file__).parents[2] / "docs" / "study.md").read_text(encoding="utf-8")
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = "".join((DOCS / name).read_text(encoding="utf-8") for name in ("study.md", "rates.md"))
 STUDIES = [
     *re.findall(r"```yaml\n(.*?)```", PAGE, re.DOTALL),
     TEMPLATE,
