@@ -2,8 +2,9 @@
 
 import json
 import operator
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import partial, reduce
+from itertools import chain
 from typing import IO
 
 import numpy as np
@@ -16,7 +17,7 @@ from ssmc.engines.interface import HISTOGRAM_EDGES, Engine
 from ssmc.physics.point import Point
 from ssmc.results import gamma
 from ssmc.results import run_results as results
-from ssmc.results.catalogue import FORMAT_VERSION, attributes
+from ssmc.results.catalogue import FORMAT_VERSION, attributes, entry
 from ssmc.results.groups import Group, coordinate
 from ssmc.results.run_results import Values
 from ssmc.results.run_warnings import RunWarnings
@@ -35,7 +36,9 @@ Index = tuple[int, ...]
 
 
 class _Assembly:
-    def __init__(self, study: Study, fetch: Fetch, scratch: IO[bytes] | None) -> None:
+    def __init__(
+        self, study: Study, fetch: Fetch, failures: Container[Index], scratch: IO[bytes] | None
+    ) -> None:
         self.study, self.settings, self.fetch = study, study.settings, fetch
         axes = {axis.name: len(axis.values) for axis in study.axes}
         policies = axes | {"gamma_policy": len(self.settings.gamma_policy)}
@@ -51,7 +54,11 @@ class _Assembly:
             "flights": group(axes, "flight"),
             "gamma/flights": group(runs, "flight"),
         }
-        self.engine = engine_for(next(study.points())[1])  # for the labels, which all points share
+        self.engine = engine_for(next(study.points())[1])  # for the labels of valleys and bands
+        # A sweep of a mechanism's `kind` or `carriers` changes the channels from point to point.
+        points = {p.material: p for index, p in study.points() if index not in failures}
+        engines = chain([self.engine], map(engine_for, points.values()))
+        self.mechanisms = tuple(dict.fromkeys(n for engine in engines for n in engine.mechanisms))
         self.warnings, self.hall = RunWarnings(), False
         self.failed: list[Index] = []
 
@@ -102,17 +109,29 @@ class _Assembly:
                 values |= content
             else:
                 group = self.histories["gamma/flights" if run.gamma else "flights"]
-                group.put(index, results.flight_values(content))
+                group.put(index, self._relabelled(results.flight_values(content), engine))
         if transient and self.settings.transient:
             sums = reduce(operator.add, transient)
             states = results.state_values(sums["states"], self.settings.transient.points + 1)
             self.histories["transient"].put(index, states)
-            if share := sums["diagnostics"]["beyond"]:
-                concern = "In the transient, carriers passed the end of the rates"
-                self.warnings.add(concern, where, f"{share:.1g} of the time")
+            self.warnings.check_transient(where, values, sums["diagnostics"]["beyond"])
         self.warnings.check(where, values, progress.plan)
         if values["steady"] and not run.gamma:
             self.warnings.check_thermal(where, values, run.point, engine.mechanisms)
+        return self._relabelled(values, engine)
+
+    def _relabelled(self, values: Values, engine: Engine) -> Values:
+        """Over the sweep's mechanisms. Those that the run lacks have no events."""
+        if tuple(engine.mechanisms) == self.mechanisms:
+            return values
+        places = np.array([self.mechanisms.index(name) for name in engine.mechanisms])
+        values = dict(values)
+        for name, value in values.items():
+            if name == "flight_mechanism":
+                values[name] = places.astype(value.dtype)[value]
+            elif entry(name).dims == ("mechanism",):
+                values[name] = np.zeros_like(value, shape=len(self.mechanisms))
+                values[name][places] = value
         return values
 
     def _gamma(
@@ -160,7 +179,7 @@ class _Assembly:
         }
         labels = {
             "valley": self.engine.valleys,
-            "mechanism": self.engine.mechanisms,
+            "mechanism": self.mechanisms,
             "component": list("xyz"),
         }
         if 0 in study.axes[0].values:
@@ -230,11 +249,11 @@ def assemble(
 
     Given an empty `scratch` file, large arrays stay in that, and are read from it on demand.
     """
-    assembly = _Assembly(study, fetch, scratch)
+    assembly = _Assembly(study, fetch, failures, scratch)
     for index, point in study.points():
         where = point.describe()
         for axis, i in list(zip(study.axes, index, strict=True))[3:]:
-            if axis.name not in ("field_direction", "magnetic_field"):
+            if axis.name not in ("carrier_density", "field_direction", "magnetic_field"):
                 where += f", {axis.name} = {axis.values[i]}"
         if index in failures:
             assembly.add_failure(index, where, failures[index])

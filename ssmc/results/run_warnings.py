@@ -54,12 +54,7 @@ class RunWarnings:
         why = "; ".join(part for part in values["undefined"].split("; ") if ALPHA not in part)
         if why and "B lies along" not in why:
             self.add(why[0].upper() + why[1:], where)
-        is_on_mesh = "mesh_error" in values
-        if (share := values["beyond_table_fraction"]) > MOST_BEYOND_ON_MESH * is_on_mesh:
-            concern = "A few carriers passed the end of the rates, and were given the last ones"
-            if is_on_mesh:
-                concern = "A few carriers passed the end of the bands' window or of the rates"
-            self.add(concern, where, f"{share:.1g} of the time")
+        self._check_end("A few carriers", where, values, values["beyond_table_fraction"])
         if (share := values["beyond_model_fraction"]) > MOST_BEYOND_MODEL:
             concern = "Energies lie beyond the range in which the band model is valid"
             self.add(concern, where, f"{share:.0%} of the time")
@@ -97,6 +92,17 @@ class RunWarnings:
             self.add(
                 concern, where, f"give {2 * LEAST_WINDOW * plan.relaxation_time:.2g} s or more"
             )
+
+    def _check_end(self, who: str, where: str, values: Values, share: float) -> None:
+        if "mesh_error" in values:
+            most, end = MOST_BEYOND_ON_MESH, "the bands' window or of the rates"
+        else:
+            most, end = 0, "the rates, and were given the last ones"
+        if share > most:
+            self.add(f"{who} passed the end of {end}", where, f"{share:.1g} of the time")
+
+    def check_transient(self, where: str, values: Values, beyond: float) -> None:
+        self._check_end("In the transient, carriers", where, values, beyond)
 
     def check_thermal(self, where: str, values: Values, point: Point, names: Sequence[str]) -> None:
         """Thermal final states take a carrier's excess energy at once, which phonons cannot."""

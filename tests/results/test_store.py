@@ -85,6 +85,22 @@ def test_a_point_does_not_depend_on_the_others_or_on_gamma(results):
         np.testing.assert_array_equal(alone[name], results[name].sel(field=[5e5]))
 
 
+def test_a_sweep_that_changes_the_channels_keeps_each_under_its_name():
+    study = {"material": "si-simple", "field": "10 V/cm", "doping": "1e16 cm^-3", "flights": 50}
+    study |= {"trajectories": 16, "duration": "2 ps", "burn_in": 0}
+    kinds = ["acoustic-elastic", "acoustic-inelastic"]
+    swept = run(**study, set={"mechanisms.acoustic.kind": kinds})
+    assert swept.sizes["mechanism"] == 4
+    for kind in kinds:
+        alone = run(**study, set={"mechanisms.acoustic.kind": kind})
+        part = swept.sel(mechanisms_acoustic_kind=kind)
+        for name in ("mechanism_events", "mechanism_fraction", "mechanism_fraction_stderr"):
+            expected = alone[name].reindex(mechanism=swept["mechanism"], fill_value=0)
+            np.testing.assert_array_equal(part[name], expected)
+        ends = [t["mechanism"].values[t["flights/flight_mechanism"].values] for t in (part, alone)]
+        np.testing.assert_array_equal(*ends)
+
+
 def test_a_store_of_format_1_opens_whole(tmp_path):
     """The archive was written by the first release. It must never be made again."""
     with zipfile.ZipFile(HERE / "format-1.zip") as archive:
