@@ -12,6 +12,7 @@ dependencies:
   - dask-jobqueue>=0.9
   - distributed>=2025.4
   - filelock>=3.12
+  - fonttools>=4.43
   - jinja2>=3.1
   - markupsafe>=2
   - matplotlib>=3.9

@@ -20,7 +20,7 @@ _CHARACTERS += "×ħ–—‘’“”…′⁰⁴⁵⁶⁷⁸⁹⁻₀₁₂→
 
 
 def _cut(path: Path) -> None:
-    from fontTools import subset  # type: ignore[import-untyped]  # comes with matplotlib
+    from fontTools import subset  # type: ignore[import-untyped]
 
     options = subset.Options(glyph_names=True, notdef_outline=True, legacy_kern=True)
     options.drop_tables += ["FFTM", "GDEF", "GPOS", "GSUB", "MATH"]
