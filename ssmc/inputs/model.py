@@ -1,7 +1,7 @@
 """The base of every model that is read from input."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, get_args, get_origin
+from typing import Any, Literal, Self, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -47,3 +47,9 @@ class Model(BaseModel):
                 choices = {fold(option): option for option in _literals(fields[name].annotation)}
                 result[name] = choices.get(fold(value), value)
         return result
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        copy = super().model_copy(update=update, deep=deep)
+        for cached in vars(copy).keys() - type(self).model_fields.keys():  # it may be stale
+            del vars(copy)[cached]
+        return copy

@@ -4,6 +4,7 @@ The Herring-Vogt transform makes every valley a sphere. Its momentum p is scaled
 p² = ε (1 + α ε), in eV.
 """
 
+from functools import cached_property
 from typing import Annotated, Self
 
 import numpy as np
@@ -98,6 +99,10 @@ class Band(Model):
     @property
     def dos_mass(self) -> float:
         """The density-of-states mass of one valley, in kg."""
+        return self._dos_mass
+
+    @cached_property
+    def _dos_mass(self) -> float:
         return float(np.linalg.det(self.inverse_mass_tensors()[0]) ** (-1 / 3))
 
     def momentum_squared(self, energy: Array) -> Array:

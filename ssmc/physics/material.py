@@ -238,9 +238,3 @@ class Material(Model):
         if self.bands:  # what is cached travels, so that a worker with the mesh reads no file
             _ = self._window, self.fingerprint
         return super().__getstate__()
-
-    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        copy = super().model_copy(update=update, deep=deep)
-        for cached in ("fingerprint", "_window"):  # now stale
-            vars(copy).pop(cached, None)
-        return copy

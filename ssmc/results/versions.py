@@ -1,6 +1,7 @@
 """The versions of the code that made a store."""
 
 import platform
+from functools import cache
 from importlib import import_module, metadata
 
 from ssmc import __version__
@@ -9,6 +10,7 @@ from ssmc.batches.version import kernel_version
 LIBRARIES = ("numpy", "scipy", "numba", "llvmlite", "xarray", "zarr", "dask", "snakemake")
 
 
+@cache
 def _version(name: str) -> str:
     """A library that is on the path without being installed has no metadata."""
     try:
