@@ -7,9 +7,11 @@ from ssmc.physics.mechanisms.acoustic import ElasticAcoustic, InelasticAcoustic,
 from ssmc.physics.mechanisms.base import Mechanism
 from ssmc.physics.mechanisms.impurity import Alloy, IonisedImpurity
 from ssmc.physics.mechanisms.optical import Intervalley, NonPolarOptical, PolarOptical
+from ssmc.physics.mechanisms.perturbo import PerturboRates
 
 MOST_WEIGHT = 1.005  # allows for weights that were rounded, such as 0.334 three times
 
+_PHONONS = ElasticAcoustic | NonPolarOptical | Intervalley  # of those that full bands have
 _BRANCHES = "Keep one; for several branches, give it the root of the sum of their squares."
 
 
@@ -52,6 +54,15 @@ def double_counting(material: Material) -> dict[str, str]:
                     f"{where}, {listed} each account for {what}, so that scattering "
                     f"is counted more than once. {cure}",
                 )
+        computed = [name for name, m in acting.items() if isinstance(m, PerturboRates)]
+        phonons = [name for name, m in acting.items() if isinstance(m, _PHONONS)]
+        if computed and (others := computed[1:] + phonons):
+            listed = " and ".join(map(repr, others))
+            found[computed[0]] = (
+                f"{where}, {computed[0]!r} holds all the phonons of Perturbo's file, so those of "
+                f"{listed} are counted more than once. Keep one or the other."
+            )
+
         modes = {name: m.weight for name, m in acting.items() if isinstance(m, PolarOptical)}
         if (total := sum(modes.values())) > MOST_WEIGHT:
             listed = " and ".join(map(repr, modes))

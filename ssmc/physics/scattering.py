@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ssmc.inputs.errors import InputError
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array, thermal_energy
 from ssmc.physics.equilibrium import Equilibrium, equilibrium_of
@@ -44,7 +45,8 @@ class Scattering:
                 for channel in mechanism.channels(host) if mechanism.acts_in(host.name) else []:
                     label = f"{name} {channel.label}".strip()
                     if index.setdefault(label, len(index)) in channels:
-                        raise ValueError(f"two channels are called {label!r}; rename a mechanism")
+                        problem = f"two channels are called {label!r}"
+                        raise InputError(problem, "Rename a mechanism.", key="material")
                     channels[index[label]] = channel
         self.names = tuple(index)
         orientations = [band.orientations for band in self.bands]

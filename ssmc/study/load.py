@@ -152,7 +152,7 @@ def _build(document: Document, is_checked: bool) -> Study:
         raise InputError(problem, "Give a temperature above 0 K.", key="temperature")
     refuse_unsolvable(variation.materials, values, settings)
 
-    warnings += [*document.warnings, *draft.warnings, *magnetic.warnings]
+    warnings += [*document.warnings, *draft.warnings, *variation.warnings, *magnetic.warnings]
     warnings += _check_ionisation(settings, variation.materials)
     warnings += _check_targets(settings, values["field"], magnetic.values)
     if not is_checked:
@@ -168,7 +168,8 @@ def _build(document: Document, is_checked: bool) -> Study:
     if spec.measured is not None:
         with under("measured"):
             tables = read_measured(spec.measured, document.folder, gas_density)
-        warnings += Grid({axis.name: axis.values for axis in axes}, resolved).warnings(tables)
+        grid = Grid({axis.name: axis.values for axis in axes}, resolved)
+        warnings += grid.warnings(tables, ionises=any(m.ionising for m in variation.materials))
         resolved["measured"] = [table.written() for table in tables]
     return Study(
         name=spec.name or (document.path.stem if document.path else "study"),

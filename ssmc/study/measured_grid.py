@@ -17,6 +17,7 @@ _SAME = 0.002  # relative, so that 27 °C is 300 K
 # The ratio of neighbouring values up to which results are interpolated between them.
 _WIDEST = {"field": 3.5, "temperature": 1.5, "magnetic_field": 3.5}
 _WIDEST_DENSITIES = 10.5
+_NEED_FIELD = ("drift_velocity", "ionisation_coefficient")
 
 
 class Grid:
@@ -70,7 +71,9 @@ class Grid:
             for name, value in self.conditions(row).items()
         }
 
-    def _obstacle(self, row: Measurement) -> str:
+    def _obstacle(self, row: Measurement, ionises: bool = True) -> str:
+        if row.quantity == "ionisation_coefficient" and not ionises:
+            return "the material has no mechanism of `kind: impact-ionisation`"
         if row.quantity.startswith("hall") and not self.values["magnetic_field"].any():
             return "the study has no `magnetic_field`"
         for name, indices in self.locate(row).items():
@@ -79,17 +82,18 @@ class Grid:
                 at = "[{:g}, {:g}, {:g}]".format(*value) if not unit else f"{value:g} {unit}"
                 near = ", nor values close on both sides" * bool(unit)
                 return f"the study has no `{name}` of {at}{near}"
-        if row.quantity == "drift_velocity" and "field" not in row.conditions:
+        if row.quantity in _NEED_FIELD and "field" not in row.conditions:
             return f"the table gives its {spoken(row.quantity)} no field"
         return ""
 
     def holds(self, row: Measurement) -> bool:
         return not self._obstacle(row)
 
-    def warnings(self, tables: Sequence[Table]) -> list[str]:
+    def warnings(self, tables: Sequence[Table], *, ionises: bool) -> list[str]:
         warnings = []
         for table in tables:
-            if obstacles := list(filter(None, map(self._obstacle, table.measurements))):
+            found = (self._obstacle(row, ionises) for row in table.measurements)
+            if obstacles := list(filter(None, found)):
                 warnings.append(
                     f"Measurements in {table.name} cannot be compared ({len(obstacles)} of "
                     f"{len(table.measurements)}). For the first, {obstacles[0]}."

@@ -34,6 +34,7 @@ class Variation:
     axes: tuple[Axis, ...]
     written: dict[str, Any]  # the sweeps, as a resolved study's `set`
     without_setting: dict[str, Material]  # for each single value of `set`, the material without it
+    warnings: tuple[str, ...]
 
 
 def _path(key: str) -> tuple[str, ...]:
@@ -69,6 +70,23 @@ def _without(data: dict[str, Any], disable: Any) -> dict[str, Any]:
     if len(names) == len(mechanisms):
         raise InputError("no mechanism is left", "Keep at least one.")
     return data | {"mechanisms": {k: v for k, v in mechanisms.items() if k not in names}}
+
+
+def _missed_by_disable(whole: Any, kept: Any, material: Material) -> tuple[str, ...]:
+    """`disable: impurity` must not pass for having switched off the holes' own impurities."""
+    warnings = []
+    for name, mechanism in (as_mapping(whole["mechanisms"]) or {}).items():
+        keys = {fold(key): value for key, value in (as_mapping(mechanism) or {}).items()}
+        carriers = fold(keys.get("carriers") or material.carriers)
+        if carriers == material.carriers or name in (as_mapping(kept["mechanisms"]) or {}):
+            continue
+        acting = material.acting_mechanisms.items()
+        if same := [repr(other) for other, m in acting if fold(m.kind) == fold(keys.get("kind"))]:
+            warnings.append(
+                f"Disabling {name!r} has no effect: it acts on {carriers} only. For "
+                f"{material.carriers}, disable {' and '.join(same)}."
+            )
+    return tuple(warnings)
 
 
 def _changed(data: Any, changes: Mapping[str, Any]) -> Any:
@@ -173,11 +191,13 @@ def vary(draft: Draft, disable: Any, changes: Mapping[str, Any]) -> Variation:
         with under("set", key):
             firsts[key] = _first(value)
     base = _build(data, firsts, draft)
+    warnings = _missed_by_disable(draft.data, data, base) if disable is not None else ()
     if not swept:
         # The gas density also converts townsends.
         keys = [k for k in changes if fold(_path(k)[0]) not in {*FOR_THE_RECORD, "gas_density"}]
         others = {key: _without_setting(data, changes, key) for key in keys}
-        return Variation((base,), (), {}, {k: m for k, m in others.items() if m and m != base})
+        without = {key: other for key, other in others.items() if other and other != base}
+        return Variation((base,), (), {}, without, warnings)
 
     paths, axes, inputs, written = zip(
         *(_read_sweep(key, value, base, draft) for key, value in swept.items()), strict=True
@@ -191,4 +211,4 @@ def vary(draft: Draft, disable: Any, changes: Mapping[str, Any]) -> Variation:
         _build(base, dict(zip(swept, values, strict=True)), draft)
         for values in itertools.product(*inputs)
     )
-    return Variation(materials, axes, dict(zip(paths, written, strict=True)), {})
+    return Variation(materials, axes, dict(zip(paths, written, strict=True)), {}, warnings)

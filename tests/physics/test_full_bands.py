@@ -129,6 +129,17 @@ def test_the_usual_warnings_come_from_the_band_edge():
     assert "no final valley for 'phonon'" in warnings_of(lone)
 
 
+def test_disabling_the_other_carriers_mechanism_is_warned_of():
+    each = {name: BATH | {"carriers": name} for name in ("electrons", "holes")}
+    other = {"kind": "power-law", "rate": "1e13 /s", "exponent": 0}
+    source = material(each | {"other": other}, energy=two_bands, valence_bands=1)
+    assert "For holes, disable 'holes'" in warnings_of(
+        source, carriers="holes", disable="electrons"
+    )
+    assert warnings_of(source, carriers="holes", disable=["electrons", "holes"]) == ""
+    assert warnings_of(source, disable="electrons") == ""
+
+
 def test_thermal_final_states_are_warned_of_in_a_polar_crystal():
     source = material({"bath": BATH | {"final_state": "thermal"}}) | {"permittivity": 12.9}
     assert warnings_of(source | {"optical_permittivity": 12.9}) == ""

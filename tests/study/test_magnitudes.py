@@ -96,5 +96,6 @@ def test_every_parameter_has_its_sizes():
         for name in model.model_fields
         if quantity_of(model, name)
     }
-    directions, bounded_elsewhere = {"axes", "frames"}, {"fraction", "exponent", "weight"}
+    directions = {"axes", "frames"}
+    bounded_elsewhere = {"fraction", "exponent", "weight", "energy_kept"}
     assert parameters - SIZES.keys() == directions | bounded_elsewhere

@@ -86,3 +86,16 @@ def test_a_study_holds_its_data_and_names_what_it_misses(tmp_path):
     assert math.isnan(
         read_measured(again.resolved()["measured"], tmp_path)[0].measurements[0].error
     )
+
+
+def test_an_ionisation_coefficient_needs_a_mechanism_and_a_field():
+    def warnings(material, **conditions):
+        measured = {"columns": {"alpha (1/cm)": [100]}, **conditions}
+        study = load_study({"material": material, "field": "300 kV/cm", "measured": measured})
+        return " ".join(warning for warning in study.warnings if "cannot be compared" in warning)
+
+    ionisation = {"kind": "impact-ionisation", "rate": "1e12 /s", "threshold": "1.2 eV"}
+    ionising = {"extends": "si", "mechanisms": {"ionisation": ionisation}}
+    assert warnings(ionising, field="300 kV/cm") == ""
+    assert "no field" in warnings(ionising)
+    assert "no mechanism of `kind: impact-ionisation`" in warnings("si", field="300 kV/cm")
