@@ -197,6 +197,8 @@ def test_damaged_files(tmp_path, kind, monkeypatch):
     head, body = whole.split(b"\n", 1)
     entities = head + b'<!DOCTYPE a [<!ENTITY x "y">]>' + body
     cases = [(b"", "empty"), (b"1 2 3\n", "wrong kind"), (entities, "wrong kind")]
+    names = b"".join(b"<a%d/>" % n for n in range(20_000))
+    cases += [(whole.replace(b"</", names + b"</", 1), "wrong kind")]
     cases += [(whole[:n], "cut short") for n in (len(whole) // 2, -3)]
     cases += [(gzip.compress(whole)[:-20], "gzipped file is cut short")]
     cases += [(gzip.compress(whole + b" " * 2**20), "unpacks to more than the limit of 1 MiB")]

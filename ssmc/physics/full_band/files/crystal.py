@@ -15,6 +15,7 @@ Integers = NDArray[np.int64]
 
 ANGSTROM = 1e-10
 BOHR = 0.529177210903e-10
+MAX_ATOMS = 200
 FOLDED = "Its bands are folded, and reflect carriers at zone boundaries that do not exist."
 PRIMITIVE = "Compute the bands in a primitive cell."
 
@@ -28,6 +29,8 @@ class Crystal:
     def __post_init__(self) -> None:
         if self.cell.shape != (3, 3) or self.positions.shape != (len(self.elements), 3):
             raise InputError("the cell or the atoms are incomplete", "Give three numbers a row.")
+        if len(self.elements) > MAX_ATOMS:
+            raise InputError(f"the cell has more than the limit of {MAX_ATOMS} atoms", PRIMITIVE)
         lengths = np.linalg.norm(self.cell, axis=1)
         if not ((lengths > 0.5 * ANGSTROM) & (lengths < 1e3 * ANGSTROM)).all():
             raise InputError("no crystal has a cell of this size", "Check the cell and its unit.")

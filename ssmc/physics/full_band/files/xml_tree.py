@@ -17,6 +17,7 @@ from ssmc.physics.full_band.files.source import CUT_SHORT
 MAX_MIB = 1024  # also after unpacking
 MAX_KEPT_MIB = 400  # of memory
 MAX_DEPTH = 32
+MAX_NAMES = 10_000
 CHUNK = 2**20
 SMALLER = "Use fewer bands or k-points, and write no projections."
 KINDS = {
@@ -92,7 +93,8 @@ def read_tree(path: Path, root: str, wanted: Collection[str]) -> Element:
     def refuse_doctype(*_: object) -> None:
         raise wrong_kind(root)
 
-    pruner, parser, size = _Pruner(root, wanted), expat.ParserCreate(intern=None), 0
+    names: dict[str, str] = {}
+    pruner, parser, size = _Pruner(root, wanted), expat.ParserCreate(intern=names), 0
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = refuse_doctype
     parser.StartElementHandler, parser.EndElementHandler = pruner.start, pruner.end
@@ -102,7 +104,8 @@ def read_tree(path: Path, root: str, wanted: Collection[str]) -> Element:
             if (size := size + len(chunk)) > MAX_MIB * 2**20:
                 raise InputError(f"it unpacks to more than the limit of {MAX_MIB} MiB", SMALLER)
             parser.Parse(chunk)
-            if size - parser.CurrentByteIndex > 4 * CHUNK:  # one endless tag, which expat holds
+            # expat holds every distinct name, and the whole of an unfinished tag.
+            if len(names) > MAX_NAMES or size - parser.CurrentByteIndex > 4 * CHUNK:
                 raise wrong_kind(root)
         parser.Parse(b"", True)
     except InputError:
