@@ -19,10 +19,10 @@ from ssmc.physics.full_band.files.stars import Stars
 from ssmc.physics.full_band.symmetry import reduced_cell
 
 MEETING = 0.3  # eV between the two lowest bands, at the mesh's point nearest to Γ
-FITTED, MENDED = 2.4, 5.0  # radii about Γ, in steps of the mesh
-HOPPINGS = 9  # shells of neighbours are added until the model has this many
-STARTS = 160  # about one in fifteen ends in the best fit
-MISFIT = 0.04  # relative; beyond it the bands are not those of p orbitals
+INNER, FITTED, MENDED = 2.4, 4.2, 5.0  # radii about Γ, in steps of the mesh
+HOPPINGS = 12  # shells of neighbours are added until the model has this many
+STARTS = 64  # about one in six ends in the best fit
+MISFIT = 0.04  # relative, at the inner points; beyond it the bands are not those of p orbitals
 
 _PAULI = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _MOMENTUM = 1j * np.cross(np.eye(3)[:, None], np.eye(3))
@@ -158,7 +158,7 @@ def fit_orbitals(
         return None
     relative = 1 / (data + 0.02)
     best = model.fitted(q, data, relative / steps**2, _starts(model, q, data, spanning))
-    if np.sqrt(np.mean(((best.energies(q) - data) * relative) ** 2)) > MISFIT:
+    if np.sqrt(np.mean(((best.energies(q) - data) * relative)[steps[:, 0] < INNER] ** 2)) > MISFIT:
         return None
     return best, best.fitted(q, data, relative / steps, best.parameters[None])
 
@@ -175,7 +175,7 @@ def with_warping(stars: Stars, energies: Array, orbitals: Orbitals, cell: Array)
     zone = 0.5 / np.linalg.norm(reduced_cell(cell), axis=1).max()
     radius = min(MENDED * step, zone)
     distances = np.linalg.norm(_from_gamma(points.reshape(-1, 3), cell), axis=1)
-    around = (distances > 0) & (distances < FITTED * step)
+    around = (distances > 0) & (distances < INNER * step)
     gamma = np.zeros((1, 3))
     offsets = plain(gamma)[:, :bands] - ringing(gamma)
     edge = (orbitals.energies(gamma) + offsets).min()
@@ -191,7 +191,7 @@ def with_warping(stars: Stars, energies: Array, orbitals: Orbitals, cell: Array)
         )
         mended = orbitals.energies(q[near]) + offsets + misfit
         if flattest > 0:  # noise of a meV in the data could bend that direction into false minima
-            floor = np.where(distance < FITTED * step, flattest / 2 * distance**2, -np.inf)
+            floor = np.where(distance < INNER * step, 0.75 * flattest * distance**2, -np.inf)
             mended = np.maximum(mended, edge + floor)
         values[near, :bands] += _smooth_step(2 - 2 * distance / radius) * (mended - series)
         return np.sort(values, axis=1)
