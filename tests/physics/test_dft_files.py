@@ -4,6 +4,8 @@ import gzip
 import hashlib
 import itertools
 import pickle
+import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from test_band_models import ATOM, AXES, BOYKIN, bands_of
 from ssmc import InputError
 from ssmc.physics.full_band.files import dft, interpolation, xml_tree
 from ssmc.physics.full_band.symmetry import scattered_points
+from ssmc.study import load_study
 
 WRITERS = {"quantum-espresso": espresso, "vasp": vasp}
 either_program = pytest.mark.parametrize("kind", WRITERS)
@@ -233,3 +236,16 @@ def test_a_source_is_its_content(tmp_path):
     file.unlink()
     with pytest.raises(InputError, match=r"cannot read it.*every node"):
         pickle.loads(sent).dispersion("electrons")
+
+
+def test_the_tutorials_study(silicon, tmp_path):
+    page = (Path(__file__).parents[2] / "docs/bands.md").read_text("utf-8")
+    material, study = re.findall(r"```yaml\n(.*?)```", page, re.DOTALL)[:2]
+    k, edge = irreducible(FCC, DIAMOND, [18] * 3), silicon[1].edge("electrons")
+    empty = edge.dispersion.energies(k)[:, :3]
+    (tmp_path / "si.save").mkdir()
+    text = espresso(FCC, DIAMOND, k, np.c_[0 * empty[:, 0], empty, empty[:, 2] + 5], 2)
+    (tmp_path / "si.save/data-file-schema.xml").write_text(text)
+    (tmp_path / "silicon.yaml").write_text(material)
+    (tmp_path / "curve.yaml").write_text(study)
+    assert load_study(tmp_path / "curve.yaml").warnings == ()
