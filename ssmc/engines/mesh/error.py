@@ -33,6 +33,7 @@ def mesh_error(point: Point, shares: Array) -> float:
         for density, own in ((states, spread), (coarse_states, coarse_spread))
     ]
     weights = filled * states * spread
-    scatter = fine.mesh.sampled_speed / np.maximum(fine.surfaces.square_speed, 1e-300) - 1
-    sampling = np.linalg.norm((weights * scatter)[weights > 0]) / weights.sum()
+    seen = weights > 0
+    scatter = fine.mesh.sampled_speed[seen] / fine.surfaces.square_speed[seen] - 1
+    sampling = np.sqrt(((weights[seen] * scatter) ** 2).sum()) / weights.sum()
     return float(np.hypot(np.abs(np.divide(means[1], means[0]) - 1).max(), sampling))
