@@ -229,10 +229,19 @@ def paper(out: _Out = Path("results/paper"), cores: _Cores = None) -> None:
 
 
 @app.command()
-def validate(out: _Out = Path("results/validation"), cores: _Cores = None) -> None:
+def validate(
+    out: _Out = Path("results/validation"),
+    cores: _Cores = None,
+    perturbo: Annotated[
+        Path | None,
+        typer.Option(
+            help="Also check the mobility from this NAME_imsigma.yml against NAME.cond beside it."
+        ),
+    ] = None,
+) -> None:
     """Compare with exact solutions, benchmarks and measurements."""
     from ssmc.validation.workflow import validate
 
-    if not validate(out, cores or available_cores()):
+    if not validate(out, cores or available_cores(), perturbo):
         raise RunError(f"A check failed. The table is in {out}.")
     print(f"Every check of the solver passed. The table and the figures are in {out}")

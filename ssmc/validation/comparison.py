@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Literal
 
 STANDARD_ERRORS = 4.0  # a sound solver fails one check in 16,000
-COARSEST = 0.05  # a relative tolerance wider than this would show nothing
+COARSEST = 0.05  # a statistical tolerance wider than this would show nothing
 
 Kind = Literal["exact", "benchmark", "measurement", "calibration"]
 
@@ -55,7 +55,7 @@ class Comparison:
 
     @property
     def failed(self) -> bool:
-        agrees = abs(self.deviation) <= self.tolerance <= COARSEST
+        agrees = abs(self.deviation) <= self.tolerance <= max(COARSEST, self.spread)
         return not (self.converged and agrees) if self.is_of_solver else self.is_misstated
 
     @property
@@ -64,7 +64,7 @@ class Comparison:
             return "not converged"
         if not self.is_of_solver:
             return "not as stated" if self.is_misstated else "model error"
-        if self.tolerance > COARSEST:
+        if self.tolerance > max(COARSEST, self.spread):
             return "too noisy"
         return "fail" if self.failed else "pass"
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ssmc.report.style import figure_folder, save
 from ssmc.results.store import write_summary
-from ssmc.validation import checks, figures, full_bands, presets, rode
+from ssmc.validation import checks, figures, full_bands, perturbo, presets, rode
 from ssmc.validation.comparison import write_table
 from ssmc.validation.runs import TEMPERATURE
 
@@ -16,13 +16,14 @@ _TITLES = {
 }
 
 
-def validate(out_dir: Path, cores: int) -> bool:
+def validate(out_dir: Path, cores: int, perturbo_file: Path | None = None) -> bool:
     """Write `validation.csv`, `gaas.csv` and `figures/`.
 
     False if a check of the solver fails, or a fitted preset is not as far off as it states.
     """
     folder = figure_folder(out_dir)
-    solver = [
+    solver = perturbo.mobility(perturbo_file, cores) if perturbo_file else []
+    solver += [
         comparison
         for check in (*checks.SOLVER_CHECKS, *full_bands.CHECKS)
         for comparison in check(cores)

@@ -1,5 +1,7 @@
 """The mesh's own error, from what a coarser one would change at a run's energies."""
 
+import math
+
 import numpy as np
 
 from ssmc.engines.interface import HISTOGRAM_EDGES
@@ -36,4 +38,6 @@ def mesh_error(point: Point, shares: Array) -> float:
     seen = weights > 0
     scatter = fine.mesh.sampled_speed[seen] / fine.surfaces.square_speed[seen] - 1
     sampling = np.sqrt(((weights[seen] * scatter) ** 2).sum()) / weights.sum()
-    return float(np.hypot(np.abs(np.divide(means[1], means[0]) - 1).max(), sampling))
+    # Below the first surface the density of states is a guess, which matters if it diverges.
+    guessed = filled[1] * states[1] / (filled * states).sum()
+    return math.hypot(np.abs(np.divide(means[1], means[0]) - 1).max(), sampling, guessed)

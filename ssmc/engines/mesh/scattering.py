@@ -18,7 +18,7 @@ from ssmc.physics.mechanisms.base import Channel
 from ssmc.physics.point import Point
 from ssmc.physics.scattering import Scattering
 
-MASS_ENERGY = 0.02  # eV: where the stand-in's masses are taken
+MASS_ENERGY = 0.02  # eV: where the stand-in's masses are taken, unless the band is narrow
 
 
 class MeshBand(Band):
@@ -33,6 +33,10 @@ class MeshBand(Band):
     @property
     def _roots(self) -> Array:
         return np.asarray(np.sqrt(self.surfaces.energy))
+
+    @property
+    def _mass_energy(self) -> float:
+        return min(MASS_ENERGY, float(self.surfaces.energy[-1]) / 12)
 
     @property
     def orientations(self) -> int:
@@ -50,7 +54,7 @@ class MeshBand(Band):
 
     def inverse_mass_tensors(self) -> list[Array]:
         """Of the ellipsoids that have the valleys' density of states and velocities."""
-        near = np.abs(np.log(self.surfaces.energy[1:] / MASS_ENERGY)) < 1
+        near = np.abs(np.log(self.surfaces.energy[1:] / self._mass_energy)) < 1
         tensors = self.surfaces.velocities[1:][near].mean(axis=0)
         # A layered crystal, or a valley that no cell lies in, must still have three masses.
         tensors = tensors + 1e-9 * np.trace(tensors.sum(axis=0)) * np.eye(3)
@@ -59,7 +63,8 @@ class MeshBand(Band):
     @property
     def dos_mass(self) -> float:
         return float(
-            (HBAR * self.wavenumber(np.array(MASS_ENERGY))) ** 2 / (2 * MASS_ENERGY * CHARGE)
+            (HBAR * self.wavenumber(np.array(self._mass_energy))) ** 2
+            / (2 * self._mass_energy * CHARGE)
         )
 
     def speed(self, energy: Array) -> Array:

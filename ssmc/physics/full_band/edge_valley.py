@@ -7,7 +7,7 @@ import numpy as np
 from ssmc.inputs.errors import InputError, under
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.edges import SAME_PLACE, Edge
+from ssmc.physics.full_band.edges import Edge
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.function import sphere
 
@@ -33,10 +33,8 @@ def _valley(edge: Edge, count: int | None) -> Band:
         masses = 1 / np.maximum(edge.inverse_masses(directions), 1 / HEAVIEST)
         states = (weights @ masses**1.5).sum()
         mass = states / (weights @ masses**0.5).sum()
-    k = edge.places
-    opposite = np.abs((k[:, None] + k + 0.5) % 1 - 0.5).max(axis=2) < SAME_PLACE
-    axes = k[~np.tril(opposite, -1).any(axis=1)] @ edge.dispersion.reciprocal
-    count = count or len(k)
+    axes = edge.minima.one_of_each_valley @ edge.dispersion.reciprocal
+    count = count or edge.minima.count
     if count % len(axes):
         problem = f"the minima have {len(axes)} orientations"
         raise InputError(problem, "Give a multiple of that, or remove it.", key="count")
@@ -44,7 +42,7 @@ def _valley(edge: Edge, count: int | None) -> Band:
     if len(axes) > 1:
         shape = dict.fromkeys(("mass_longitudinal", "mass_transverse"), float(mass))
         shape["axes"] = tuple(map(tuple, axes.tolist()))
-    weight = float(states / mass**1.5 * edge.spins / 2 * len(k) / count)
+    weight = float(states / mass**1.5 * edge.spins / 2 * edge.minima.count / count)
     return _Valley.model_construct(count=count, weight=weight, **shape)
 
 

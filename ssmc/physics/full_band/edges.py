@@ -8,11 +8,11 @@ import numpy as np
 
 from ssmc.physics.constants import CHARGE, ELECTRON_MASS, HBAR, Array
 from ssmc.physics.full_band.dispersion import Dispersion
+from ssmc.physics.full_band.minima import SAME_PLACE, Minima, minima_of
 
 GRID = 24  # holds the points of symmetry of every lattice that has them at fixed fractions
 MOST_STARTS = 8
 DEGENERATE = 1e-3  # eV: interpolation splits degenerate levels by less
-SAME_PLACE = 5e-3  # of a reciprocal vector
 KINETIC = HBAR**2 / (2 * ELECTRON_MASS * CHARGE)  # a free electron's ε/k², in eV m²
 
 _AROUND = np.array(list(itertools.product((0, -1, 1), repeat=3)))  # the centre comes first
@@ -77,6 +77,10 @@ class Edge:
     dispersion: Dispersion
     energy: float  # in eV, from the dispersion's zero
     places: Array  # fractional wavevectors of all the lowest minima, in the first zone
+
+    @cached_property
+    def minima(self) -> Minima:
+        return minima_of(self.dispersion, self.energy, self.places[0])
 
     def _levels(self, offsets: Array) -> Array:
         """At Cartesian offsets from the minimum. Spin partners are averaged: they part linearly."""

@@ -38,7 +38,7 @@ def _masses(inverse: Array) -> str:
 
 def _about(edge: Edge, window: float) -> list[str]:
     dispersion, k = edge.dispersion, edge.places[0]
-    count = "1 minimum" if len(edge.places) == 1 else f"{len(edge.places)} minima"
+    count = "1 minimum" if edge.minima.count == 1 else f"{edge.minima.count} minima"
     place = f"k = ({_listed(k @ dispersion.reciprocal * 1e-10)}) /Å"
     name = place_name(k, dispersion.cell)
     lines = [f"{count}, at {name if name == 'Γ' else ': '.join(filter(None, [name, place]))}"]
