@@ -1,6 +1,6 @@
 """Time ssmc beside the C baseline, on one core and in one run, and print the ratios.
 
-    python benchmarks/speed.py [--repeats N] [--avx2] [--fields V/cm ...]
+    python benchmarks/speed.py [--repeats N] [--avx2] [--fields V/cm ...] [--full-band]
 
 Needs a C compiler. ssmc's time is the `cpu_seconds` of a whole run through `ssmc.run`: tables,
 pilot, burn-in and all default tallies. Only the time after the burn-in counts as simulated.
@@ -21,6 +21,7 @@ from rich.table import Table
 Figures = dict[str, float]
 
 FIELDS = {10: 6000, 100: 6000, 1_000: 6000, 10_000: 2000, 100_000: 400}  # V/cm: baseline's ns
+FULL_BAND = [{"material": "si-full-band", "carriers": c} for c in ("electrons", "holes")]
 OTHERS = {
     "si-simple, 1e15 cm⁻³, 100 V/cm": {"material": "si-simple", "doping": "1e15 cm^-3"},
     "si, 1e17 cm⁻³, 100 V/cm": {"material": "si", "doping": "1e17 cm^-3"},
@@ -44,6 +45,9 @@ def baseline(program: Path, field: int, seed: int) -> Figures:
 def ours(seed: int, trajectories: int = 16384, **study: object) -> Figures:
     import ssmc  # after the choice of instructions
 
+    if "carriers" in study:  # whose steps are slower
+        trajectories //= 4
+
     common = {"field": "100 V/cm", "field_direction": [1, 1, 1], "seed": seed}
     results = ssmc.run({**common, "trajectories": trajectories, **study}, cores=1)
     run = {name: array.item() for name, array in results.data_vars.items() if array.size == 1}
@@ -60,7 +64,7 @@ def median(runs: list[Figures], name: str) -> float:
     return statistics.median(run[name] for run in runs)
 
 
-def against_baseline(program: Path, fields: list[int], repeats: int) -> Table:
+def against_baseline(program: Path, fields: list[int], repeats: int, **study: object) -> Table:
     table = Table(
         "V/cm",
         "simulated time per second, ratio (range)",
@@ -70,13 +74,13 @@ def against_baseline(program: Path, fields: list[int], repeats: int) -> Table:
         "baseline's",
         "variance × CPU time, ratio",
         "variance, plain/ours",
-        title="si ⟨111⟩, 300 K, against the baseline's `local` mode",
+        title=f"{', '.join(map(str, study.values()))} ⟨111⟩, 300 K, against the baseline's `local` mode",
     )
     for field in fields:
         theirs, mine = [], []
         for seed in range(1, repeats + 1):  # in turns, so that both meet the same machine
             theirs.append(baseline(program, field, seed))
-            mine.append(ours(seed, material="si", field=f"{field} V/cm"))
+            mine.append(ours(seed, field=f"{field} V/cm", **study))
         ratios = [a["speed"] / b["speed"] for a, b in zip(mine, theirs, strict=True)]
         table.add_row(
             f"{field:,}",
@@ -122,6 +126,7 @@ def main() -> None:
     parser.add_argument(
         "--fields", type=int, nargs="+", choices=FIELDS, help="only these, and no other material"
     )
+    parser.add_argument("--full-band", action="store_true", help="si-full-band in place of si")
     options = parser.parse_args()
     if options.avx2:
         os.environ |= {"NUMBA_CPU_NAME": "haswell", "NUMBA_CPU_FEATURES": "+avx2,+fma"}
@@ -131,8 +136,11 @@ def main() -> None:
         program, source = Path(folder) / "silicon", Path(__file__).with_name("silicon.c")
         flags = ["-O3", "-march=haswell" if options.avx2 else target, "-ffast-math"]
         subprocess.run(["cc", *flags, source, "-lm", "-o", program], check=True)
-        console.print(against_baseline(program, options.fields or list(FIELDS), options.repeats))
-        if not options.fields:
+        studies = FULL_BAND if options.full_band else [{"material": "si"}]
+        for study in studies:
+            fields = options.fields or list(FIELDS)
+            console.print(against_baseline(program, fields, options.repeats, **study))
+        if not (options.fields or options.full_band):
             console.print(other_materials(Path(folder), options.repeats))
 
 
