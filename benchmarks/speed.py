@@ -65,6 +65,7 @@ def median(runs: list[Figures], name: str) -> float:
 
 
 def against_baseline(program: Path, fields: list[int], repeats: int, **study: object) -> Table:
+    case = ", ".join(map(str, study.values()))
     table = Table(
         "V/cm",
         "simulated time per second, ratio (range)",
@@ -74,7 +75,7 @@ def against_baseline(program: Path, fields: list[int], repeats: int, **study: ob
         "baseline's",
         "variance × CPU time, ratio",
         "variance, plain/ours",
-        title=f"{', '.join(map(str, study.values()))} ⟨111⟩, 300 K, against the baseline's `local` mode",
+        title=f"{case} ⟨111⟩, 300 K, against the baseline's `local` mode",
     )
     for field in fields:
         theirs, mine = [], []
