@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from ssmc.study import load_material
-from ssmc.validation.full_bands import SPACING, cosine_band
+from ssmc.study import load_material, load_study
+from ssmc.validation.full_bands import SPACING, cosine_band, silicon_valleys
 
 
 def off_centre(depth):
@@ -32,3 +32,10 @@ def test_only_a_barrier_parts_minima(energy, count, valleys):
     for valley, rotations in zip(minima.one_of_each_valley, minima.rotations, strict=True):
         images = np.abs(rotations @ minima.places[0])
         assert valleys == 1 or np.allclose(images, np.abs(valley), atol=1e-3)
+
+
+@pytest.mark.parametrize(("direction", "is_uneven"), [([1, 0, 0], True), ([1, 1, 1], False)])
+def test_valleys_that_nothing_joins_are_warned_of_where_they_heat_unevenly(direction, is_uneven):
+    material = silicon_valleys() | {"mechanisms": dict.fromkeys(("f1", "f2", "f3"))}
+    study = {"material": material, "field": "10 kV/cm", "field_direction": direction}
+    assert any("orientation" in warning for warning in load_study(study).warnings) == is_uneven

@@ -12,6 +12,7 @@ from ssmc.engines.mesh.cache import loaded_for, mesh_of
 from ssmc.engines.mesh.mesh import Mesh, Surfaces
 from ssmc.physics.band import Band
 from ssmc.physics.constants import CHARGE, HBAR, Array
+from ssmc.physics.full_band.edges import valley_axes
 from ssmc.physics.laws import Isotropic
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.base import Channel
@@ -168,9 +169,7 @@ class MeshScattering(Scattering):
     def valley_names(self) -> list[str]:
         if len(self.mesh.minima) == 1:
             return [self.material.carriers]
-        axes = self.mesh.minima @ self.mesh.reciprocal
-        axes = np.round(axes / np.abs(axes).max(axis=1, keepdims=True), 2)
-        axes *= np.sign(axes[np.arange(len(axes)), (axes != 0).argmax(axis=1)])[:, None]
+        axes = valley_axes(self.mesh.minima, self.mesh.reciprocal).round(2)
         return ["{} [{:g} {:g} {:g}]".format(self.material.carriers, *axis + 0.0) for axis in axes]
 
 

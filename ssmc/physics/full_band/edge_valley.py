@@ -7,7 +7,7 @@ import numpy as np
 from ssmc.inputs.errors import InputError, under
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.edges import Edge
+from ssmc.physics.full_band.edges import Edge, valley_axes
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.function import sphere
 
@@ -24,7 +24,7 @@ class _Valley(Band):
 
 
 def _valley(edge: Edge, count: int | None) -> Band:
-    """A sphere, with an axis for each pair of opposite minima."""
+    """A sphere; or spheroids, with an axis for each pair of opposite minima."""
     if (tensor := edge.inverse_mass_tensor) is not None:
         mass = np.maximum(np.linalg.eigvalsh(tensor), 1 / HEAVIEST).prod() ** (-1 / 3)
         states = mass**1.5
@@ -33,14 +33,15 @@ def _valley(edge: Edge, count: int | None) -> Band:
         masses = 1 / np.maximum(edge.inverse_masses(directions), 1 / HEAVIEST)
         states = (weights @ masses**1.5).sum()
         mass = states / (weights @ masses**0.5).sum()
-    axes = edge.minima.one_of_each_valley @ edge.dispersion.reciprocal
+    axes = valley_axes(edge.minima.one_of_each_valley, edge.dispersion.reciprocal)
     count = count or edge.minima.count
     if count % len(axes):
         problem = f"the minima have {len(axes)} orientations"
         raise InputError(problem, "Give a multiple of that, or remove it.", key="count")
     shape: dict[str, Any] = {"mass": float(mass)}
     if len(axes) > 1:
-        shape = dict.fromkeys(("mass_longitudinal", "mass_transverse"), float(mass))
+        along = 1 / max(edge.inverse_masses(axes[:1])[0, 0], 1 / HEAVIEST)
+        shape = {"mass_longitudinal": along, "mass_transverse": float(np.sqrt(mass**3 / along))}
         shape["axes"] = tuple(map(tuple, axes.tolist()))
     weight = float(states / mass**1.5 * edge.spins / 2 * edge.minima.count / count)
     return _Valley.model_construct(count=count, weight=weight, **shape)

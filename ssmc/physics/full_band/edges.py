@@ -64,6 +64,14 @@ def nearest_images(k: Array, reciprocal: Array) -> Array:
     return np.asarray(images[np.arange(len(k)), nearest])
 
 
+def valley_axes(places: Array, reciprocal: Array) -> Array:
+    """From Γ to minima off it: Cartesian, rounded, and with a largest component of ±1."""
+    axes = nearest_images(places, reciprocal) @ reciprocal
+    axes /= np.maximum(np.abs(axes).max(axis=1, keepdims=True), 1e-300)
+    axes = np.round(np.where(np.abs(axes) < 0.03, 0, axes), 6)
+    return np.asarray(axes * np.sign(axes[range(len(axes)), (axes != 0).argmax(axis=1)])[:, None])
+
+
 def _distinct(k: Array) -> Array:
     apart = k[:, None] - k
     same = np.abs(apart - np.rint(apart)).max(axis=2) < SAME_PLACE
