@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import LogLocator
 
 from ssmc.fitting.result import FitResult
+from ssmc.report.axis import Axis
 from ssmc.report.drawing.scales import Scale, literal, ordinate, tidy_log_axis
-from ssmc.report.results import Axis
 from ssmc.report.selection import spread
 from ssmc.report.style import BLACK, GREY, PAGE, new_figure, series_colours, styled
 from ssmc.report.units import USUAL

@@ -13,7 +13,7 @@ from ssmc.inputs.nested import as_list, as_mapping, replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
 from ssmc.physics.material import FOR_THE_RECORD, Material
-from ssmc.study.materials import build_material, spelled
+from ssmc.study.material_keys import build_material, spelled
 from ssmc.study.values import items_of, refuse_repeats
 from ssmc.study.variation import look_up
 

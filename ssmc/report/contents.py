@@ -10,7 +10,8 @@ from pathlib import Path
 
 import numpy as np
 
-from ssmc.report.results import Axis, Results, Standing
+from ssmc.report.axis import Axis
+from ssmc.report.results import Results, Standing
 from ssmc.report.selection import MOST_COLOURS, Selection, Series, arranged, select, spread
 from ssmc.report.units import USUAL
 from ssmc.results.catalogue import COEFFICIENTS

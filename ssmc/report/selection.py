@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ssmc.report.results import Axis, Results
+from ssmc.report.axis import Axis
+from ssmc.report.results import Results
 
 __all__ = ["Selection", "Series", "arranged", "row_label", "select", "spread"]
 

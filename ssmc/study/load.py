@@ -16,7 +16,8 @@ from ssmc.physics.material import NO_HOLES, Material
 from ssmc.physics.point import Vector
 from ssmc.study.degeneracy import refuse_unsolvable
 from ssmc.study.effort import read_settings
-from ssmc.study.materials import Draft, read_material, with_paths_found
+from ssmc.study.material_files import with_paths_found
+from ssmc.study.materials import Draft, read_material
 from ssmc.study.measured_grid import Grid
 from ssmc.study.measurements import read_measured
 from ssmc.study.settings import Settings

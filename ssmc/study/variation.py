@@ -14,7 +14,8 @@ from ssmc.inputs.nested import as_list, as_mapping, entry, quantity_of, replaced
 from ssmc.inputs.quantities import Quantity
 from ssmc.inputs.validation import validate
 from ssmc.physics.material import FOR_THE_RECORD, Material
-from ssmc.study.materials import Draft, build_material, spelled
+from ssmc.study.material_keys import build_material, spelled
+from ssmc.study.materials import Draft
 from ssmc.study.values import Axis, Range, is_range, items_of, read_values, refuse_repeats
 
 __all__ = ["Variation", "look_up", "vary"]

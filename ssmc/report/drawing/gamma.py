@@ -4,10 +4,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ssmc.report.axis import Axis
 from ssmc.report.contents import Chart
 from ssmc.report.drawing.scales import Scale
 from ssmc.report.drawing.sheet import Sheet
-from ssmc.report.results import Axis, Results, Standing
+from ssmc.report.results import Results, Standing
 from ssmc.report.style import PALETTE
 from ssmc.report.units import Usual
 

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.markers import TICKDOWN, TICKLEFT, TICKRIGHT
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from ssmc.report.results import Axis
+from ssmc.report.axis import Axis
 from ssmc.report.selection import spread
 from ssmc.report.units import Usual
 from ssmc.results.notation import power_of_ten, scientific
