@@ -48,9 +48,6 @@ def show(name: str, plot: Path | None, export: Path | None, temperature: str, do
         density = Quantity("m^-3", "non-negative").parse(doping)
     if plot and plot.suffix.lower() != ".png":
         raise InputError(f"'{plot}' is not a PNG file's name", "End it in .png.", key="--plot")
-    for path in (export / "material.yaml", export / "rates.csv") if export else ():
-        if path.exists():
-            raise InputError("this file exists", "Export to another folder.", file=str(path))
 
     if material.bands and not export:
         print(*(f"# {line}" for line in summary(material.bands)), sep="\n", flush=True)

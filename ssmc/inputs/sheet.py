@@ -38,7 +38,7 @@ class Sheet:
     lines: list[int]
     columns: list[tuple[str, ...]]
     delimiter: str
-    decimal: str | None
+    decimal: str | None  # point or comma, if it is stated
     code_page: str | None = None  # if it was guessed
 
     def error(self, row: int | None, column: int | None, problem: str, cure: str) -> InputError:
@@ -58,7 +58,7 @@ class Sheet:
     def _mark(self) -> str:
         """The decimal mark of the whole file, which some number in it must prove."""
         if self.decimal:
-            return self.decimal
+            return "," if self.decimal == "comma" else "."
         cure = "Add 'decimal: comma' or 'decimal: point' beside the key 'file'."
         proofs: dict[str, tuple[int, int, str]] = {}
         doubt = None

@@ -83,7 +83,3 @@ def _fermi_energy_bound(bands: Sequence[Band], density: float) -> float:
 
 
 equilibrium_of = lru_cache(maxsize=32)(Equilibrium)
-
-
-def effective_density_of_states(bands: Sequence[Band], temperature: float) -> float:
-    return Equilibrium(bands, temperature, 0.0).effective_states

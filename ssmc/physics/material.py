@@ -14,7 +14,7 @@ from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
 from ssmc.physics.comparison import Comparison, CurveName
-from ssmc.physics.equilibrium import effective_density_of_states, equilibrium_of
+from ssmc.physics.equilibrium import equilibrium_of
 from ssmc.physics.full_band.dispersion import Carriers
 from ssmc.physics.full_band.kinds import AnyBands
 from ssmc.physics.full_band.lacking import refuse_lacking
@@ -183,7 +183,7 @@ class Material(Model):
 
     def effective_density_of_states(self, temperature: float) -> float:
         """N_c in 1/m³: doping near or above it is degenerate."""
-        return effective_density_of_states(list(self.valleys.values()), temperature)
+        return equilibrium_of((*self.valleys.values(),), temperature, 0.0).effective_states
 
     def warnings(self, temperature: float) -> list[str]:
         return table_warnings(self.acting_mechanisms, self.hosts(temperature, 0.0))

@@ -6,9 +6,7 @@ from ssmc.physics.constants import CHARGE, Array
 from ssmc.physics.equilibrium import equilibrium_of, starting_energy
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.base import Mechanism
-from ssmc.physics.mechanisms.impurity import (
-    BrooksHerring,
-)
+from ssmc.physics.mechanisms.impurity import BrooksHerring
 
 
 class Maxwellian:

@@ -174,8 +174,7 @@ class Scattering:
     @property
     def has_small_losses(self) -> bool:
         """Whether some collisions are nearly elastic, so that the energy may relax slowly."""
-        laws = (channel.law for channels in self.channels for channel in channels.values())
-        return any(isinstance(law, Recoil | AcousticPhonon) for law in laws)
+        return any(isinstance(c.law, Recoil | AcousticPhonon) for c in self._all_channels)
 
     @property
     def has_thresholds(self) -> bool:
@@ -188,4 +187,4 @@ class Scattering:
 
     @property
     def is_directional(self) -> bool:
-        return any(c.directed_rate for channels in self.channels for c in channels.values())
+        return any(channel.directed_rate for channel in self._all_channels)

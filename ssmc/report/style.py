@@ -35,11 +35,9 @@ __all__ = [
     "PALETTE",
     "PURPLE",
     "RED",
-    "SKY",
     "figure_folder",
     "new_figure",
     "save",
-    "scientific",
     "series_colours",
     "styled",
 ]

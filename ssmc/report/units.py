@@ -1,14 +1,14 @@
 """Quantities as the field writes them: their usual names and units."""
 
 import math
+import re
 from typing import NamedTuple
 
-from ssmc.results.notation import power_of_ten
+from ssmc.results.notation import power_of_ten, superscript
 
 __all__ = ["USUAL", "Usual", "printed_unit"]
 
 _THOUSANDFOLD = {"V/cm": "kV/cm", "meV": "eV", "ps": "ns"}
-_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "^")
 
 
 class Usual(NamedTuple):
@@ -34,11 +34,7 @@ class Usual(NamedTuple):
 
 def printed_unit(unit: str) -> str:
     """The store's "kg/m^3" as "kg/m³", and its "1" as nothing."""
-    first, *rest = unit.split("^")
-    for part in rest:
-        exponent = len(part) - len(part.lstrip("-0123456789"))
-        first += part[:exponent].translate(_POWERS) + part[exponent:]
-    return "" if first == "1" else first
+    return "" if unit == "1" else re.sub(r"\^(-?\d+)", lambda power: superscript(power[1]), unit)
 
 
 USUAL = {

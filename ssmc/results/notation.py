@@ -12,6 +12,7 @@ __all__ = [
     "percent",
     "power_of_ten",
     "scientific",
+    "superscript",
     "wide_cells",
 ]
 
@@ -20,8 +21,12 @@ _MOST_DIGITS = 9
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+def superscript(digits: str) -> str:
+    return digits.translate(_SUPERSCRIPTS)
+
+
 def power_of_ten(exponent: int) -> str:
-    return "10" + str(exponent).translate(_SUPERSCRIPTS)
+    return "10" + superscript(str(exponent))
 
 
 def scientific(value: float, digits: int = 3) -> str:

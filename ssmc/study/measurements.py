@@ -99,7 +99,7 @@ def _inline(columns: Mapping[str, Any]) -> Sheet:
                 raise InputError(problem, "Write null for one that is missing.")
         cells.append(tuple("" if item is None or item != item else str(item) for item in items))
     lines = [0] * max(map(len, cells), default=0)
-    return Sheet("measured", 0, list(columns), lines, cells, ",", ".")
+    return Sheet("measured", 0, list(columns), lines, cells, ",", "point")
 
 
 def _sheet(source: TableSource, folder: Path) -> Sheet:
@@ -109,8 +109,7 @@ def _sheet(source: TableSource, folder: Path) -> Sheet:
         return _inline(source.columns)
     if not isinstance(source.file, str | os.PathLike):
         raise InputError(f"found {shown(source.file)}", "Give a CSV file's path.")
-    mark = source.decimal and {"point": ".", "comma": ","}[source.decimal]
-    return read_sheet(find_file(os.fspath(source.file), folder), source.encoding, mark)
+    return read_sheet(find_file(os.fspath(source.file), folder), source.encoding, source.decimal)
 
 
 def _condition(name: str, value: Any, gas_density: float | None) -> Any:

@@ -170,8 +170,7 @@ class RateFiles:
         """The `energies` in eV, sorted, and the `rates` in 1/s."""
         reading = (source.file, source.encoding, source.decimal)
         if reading not in self._sheets:
-            mark = source.decimal and {"point": ".", "comma": ","}[source.decimal]
-            self._sheets[reading] = _RateSheet(read_sheet(Path(source.file), source.encoding, mark))
+            self._sheets[reading] = _RateSheet(read_sheet(Path(source.file), *reading[1:]))
         table = self._sheets[reading]
         rate_column = table.find(source.column or mechanism, "column")
         if source.energy_column:

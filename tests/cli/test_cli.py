@@ -85,6 +85,14 @@ def test_materials_are_listed_and_each_prints_as_a_material_file(command):
         assert load_material(yaml.safe_load(command("materials", name)[1])) == load_material(name)
 
 
+@pytest.mark.parametrize("option", ["--plot", "--export"])
+def test_two_channels_of_one_name_are_bad_input(command, tmp_path, option):
+    clash = {"g1 emission": {"kind": "constant", "rate": "1e12 /s"}}
+    (tmp_path / "m.yaml").write_text(yaml.safe_dump({"extends": "si", "mechanisms": clash}))
+    status, _, err = command("materials", "m.yaml", option, "out.png")
+    assert status == 2 and "two channels are called 'g1 emission'" in err
+
+
 def test_a_material_is_plotted_and_exported(command, tmp_path):
     assert command("materials", "si", "--plot", "a/si.png", "--export", "é b")[0] == 0
     assert (tmp_path / "a" / "si.png").read_bytes().startswith(b"\x89PNG")

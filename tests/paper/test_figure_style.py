@@ -5,7 +5,8 @@ import sys
 import matplotlib as mpl
 import pytest
 
-from ssmc.report.style import new_figure, save, scientific, series_colours, styled
+from ssmc.report.style import new_figure, save, series_colours, styled
+from ssmc.results.notation import scientific
 
 
 @styled()
