@@ -32,7 +32,7 @@ def test_each_node_fetches_the_mesh_once(site, tmp_path):
         assert run.wait() == 0, run.output
     assert_same_bits(ssmc.open(out), expected)
     (mesh,) = out.glob("checkpoints/meshes/*")
-    assert all(int(each.rstrip("M")) >= 2048 + mesh.stat().st_size / 2**20 for each in asked)
+    assert asked == ["3G"] * 3  # for two cores and the mesh, rounded up
     log = Folder(out).log("simulate").read_text()
     assert log.index("Building the mesh") < log.index("Submitted job")
     fetched = [name for name in NODES if mesh.name in site.hosts[name].run("ls", "/run/cache")]

@@ -15,12 +15,13 @@ import numpy as np
 import pytest
 from band_file import cache_without_meshes, write_band_study
 from distributed import Client, LocalCluster
-from running import SSMC, assert_same_bits, background, stored_keys
+from running import SSMC, assert_same_bits, background, stored_keys, wait_until
 
 import ssmc
 from ssmc import InputError
 from ssmc.cli.studies import print_study
 from ssmc.cluster.dask_pool import DaskPool
+from ssmc.cluster.mesh_transfer import Offers
 from ssmc.engines.mesh import cache
 from ssmc.engines.mesh.build import whole
 from ssmc.output.folder import Folder
@@ -29,7 +30,7 @@ from ssmc.study import load_study
 from ssmc.sweep import journal
 from ssmc.sweep.driver import sweep
 from ssmc.sweep.errors import RunError
-from ssmc.sweep.meshes import prepared
+from ssmc.sweep.meshes import MeshFile, prepared
 from ssmc.sweep.pool import ThreadPool
 
 THREADS = partial(ThreadPool, 2)
@@ -245,3 +246,13 @@ def test_workers_without_the_band_file_get_the_drivers_bits_once(usual, tmp_path
             assert of_both + fetches("last") == ["late"]
     for folder in (empty, stale):
         assert (folder / mesh.name).read_bytes() == mesh.read_bytes()
+
+
+def test_a_scheduler_drops_the_mesh_of_a_driver_that_vanishes(tmp_path):
+    (tmp_path / "a.mesh").write_bytes(b"cells")
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
+        left = cluster.scheduler.task_metadata
+        with Client(cluster, set_as_default=False) as client:
+            Offers(client, "run").add(MeshFile(tmp_path / "a.mesh", 5), ())
+            assert left["run"] == {"a.mesh": {"1": b"cells", "parts": 1}}
+        wait_until(lambda: not left["run"], "the mesh was dropped")
