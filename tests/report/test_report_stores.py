@@ -87,3 +87,12 @@ def test_the_reason_for_a_missing_value_is_given_once(swept, stored, tmp_path):
         stored(tree).store, swept("point").report().with_name("figures"), tmp_path / "page"
     )
     assert (tmp_path / "page").read_text("utf-8").count("No value: B lies along the field.") == 1
+
+
+def test_the_page_says_that_the_meshs_error_is_apart(swept, stored, tmp_path):
+    plain = swept("point")
+    tree = plain.tree.copy(deep=True)
+    tree["mesh_error"] = tree["table_misfit"]
+    write_report(stored(tree).store, plain.report().with_name("figures"), tmp_path / "page")
+    assert "is not part of ±" in (tmp_path / "page").read_text("utf-8")
+    assert "is not part of ±" not in plain.report().read_text("utf-8")
