@@ -61,8 +61,9 @@ def test_choosing_gamma():
     assert 6e13 / 1.5 < safe < 6e13 * 1.5  # the page's figure, and the search's resolution
 
 
-def test_the_readme_study_is_valid():
-    (study,) = blocks("README.md", "yaml")
+@pytest.mark.parametrize("page", ["README.md", "docs/clusters.md", "docs/exports.md"])
+def test_the_page_has_a_valid_study(page):
+    (study,) = blocks(page, "yaml")
     assert load_study(yaml.safe_load(study)).warnings == () and len(study.splitlines()) <= 10
 
 
