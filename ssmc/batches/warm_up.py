@@ -7,7 +7,7 @@ from filelock import FileLock
 
 from ssmc.batches.flights import record_flights
 from ssmc.engines.choice import engine_for
-from ssmc.engines.interface import Schedule
+from ssmc.engines.interface import Sampler, Schedule
 from ssmc.engines.source import COMPILED, source_hash
 from ssmc.engines.vectors.cache_folder import node_folder
 from ssmc.physics.material import Material
@@ -19,8 +19,7 @@ _PATIENCE_SECONDS = 300.0
 _ready: set[str] = set()
 
 
-def _take_a_step(point: Point) -> None:
-    sampler = engine_for(point).sampler("local", None, None, cheap=True)
+def _take_a_step(sampler: Sampler) -> None:
     sampler.run("warm-up", range(1), Schedule([sampler.step_time], [], 1 / sampler.step_time))
 
 
@@ -37,13 +36,17 @@ def warm_up(point: Point | None = None) -> None:
     with _WARMING, ExitStack() as stack:
         if kind in _ready:
             return
+        sampler = None
+        if point and kind == "mesh":  # a simpler material would need a mesh of its own
+            # Its tables can be slow, and the node's other processes need not wait for them.
+            sampler = engine_for(point).sampler("local", None, None, cheap=True)
         # The lock only saves work, so one that fails or is never freed is done without.
         if folder := node_folder():
             with suppress(OSError, NotImplementedError):
                 lock = FileLock(folder / f"{source_hash(*COMPILED)}-{kind}.lock", _PATIENCE_SECONDS)
                 stack.enter_context(lock)
-        if point and kind == "mesh":
-            _take_a_step(point)  # a simpler material would need a mesh of its own
+        if sampler:
+            _take_a_step(sampler)
         else:
             _record_a_flight()
         _ready.add(kind)
