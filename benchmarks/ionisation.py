@@ -23,11 +23,11 @@ from ssmc.validation.ionisation import lucky_coefficient, lucky_material
 TARGET, PLAIN_STEPS, REPLICAS = 0.05, 5e8, 64
 PAIRS = {"kind": "impact-ionisation", "rate": "1e12 /s", "threshold": "1.2 eV"}
 VALLEYS = {"extends": "si", "mechanisms": {"pairs": PAIRS}, "comparison": None}
-# Each material, and fields in kV/cm at which α is about 100, 1, 1e-3 and 1e-6 /cm.
+# Each material, and fields in kV/cm from common ionisation to rare.
 CASES: dict[str, tuple[Any, list[float]]] = {
-    "valleys": (VALLEYS, [175, 100, 62, 40]),
-    "full-band": ("si-full-band", [200, 100, 58]),
-    "exact": (lucky_material(), [25, 14]),
+    "valleys": (VALLEYS, [175, 100, 55, 40]),
+    "full-band": ("si-full-band", [120, 65, 36]),
+    "exact": (lucky_material(), [25, 14, 10]),
 }
 
 
