@@ -31,6 +31,7 @@ LEAST_SHARE = 1e-30  # of the time; rarer energies draw no more walkers
 # tail empties faster than splitting fills it.
 SPREAD = 1.3
 DEEPEST_FALL = 3  # that counts: collisions that take all the energy would shrink the interval
+LONGEST_WARM_UP = 6  # times the usual one
 POWER = 0.95  # of the importance: above 1, cool walkers are too few and the replicas skewed
 
 
@@ -90,7 +91,8 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
     weights, energy = np.full((REPLICAS, WALKERS), 1 / WALKERS), _energies(out)
     interval, steps, totals = 2 / plan.step_rate, out.steps, np.zeros((2, REPLICAS))
     firsts = WALKERS * np.arange(REPLICAS)[:, None]
-    for number in range(SPLIT_WARM_UP + SPLIT_INTERVALS):
+    number, warm_up, has_ionised = 0, SPLIT_WARM_UP, np.zeros(REPLICAS, bool)
+    while number < warm_up + SPLIT_INTERVALS:
         importance.learn(energy, weights)
         order = np.argsort(-energy, axis=1, stable=True) + firsts
         uniform, worth = (draws.random_raw(REPLICAS) >> 11) * 2.0**-53, importance(energy)
@@ -100,13 +102,18 @@ def _run_replicas(sampler: Sampler, run: Run, plan: Plan, first: int) -> Sums:
         schedule = Schedule([interval], [], plan.step_rate)
         out = sampler.run(f"{stream} {number}", walkers, schedule, states=states)
         energy, steps = _energies(out), steps + out.steps + INTERVAL_STEPS * len(walkers)
-        if number < SPLIT_WARM_UP:
+        made = weights * out.ionisations[:, -1].reshape(weights.shape)
+        number += 1
+        if number <= warm_up:
+            # Until walkers have climbed the tail, it rests on rare heavy ones from the burn-in.
+            has_ionised |= made.any(axis=1)
+            if has_ionised.mean() < 0.5:
+                warm_up = min(max(warm_up, 2 * number), LONGEST_WARM_UP * SPLIT_WARM_UP)
             changes = np.maximum(np.log(importance(energy) / before), -DEEPEST_FALL)
             spread = np.sqrt(np.mean(changes**2))
             factor = np.clip(SPREAD / max(spread, 1e-9), 0.5, 2) ** 0.5
             interval = min(interval * factor, plan.relaxation_time)
         else:
-            made = weights * out.ionisations[:, -1].reshape(weights.shape)
             is_beyond = out.beyond[:, -1].reshape(weights.shape) > 0
             totals += made.sum(axis=1), (made * is_beyond).sum(axis=1)
     rate, beyond = totals / (interval * SPLIT_INTERVALS)
