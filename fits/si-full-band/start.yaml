@@ -61,7 +61,7 @@ mechanisms:
     carriers: holes
     rate: 5e12 /s
     threshold: 1.49 eV
-    exponent: 2.3
+    exponent: 2
     gap: 1.131 eV
 published: [canali-1975, scharf-klanner-2015, masetti-1983-phosphorus, van-overstraeten-1970,
   massey-2006, canali-1975-holes, scharf-klanner-2015-holes, masetti-1983-boron,

@@ -1,30 +1,23 @@
 # Made by `python fits/make.py si-full-band`: change fits/si-full-band, and not this file.
-# mechanisms.acoustic.deformation_potential: 10.28 ± 0.31 eV
+# mechanisms.acoustic.deformation_potential: 10.29 ± 0.32 eV
 # mechanisms.g3.coupling: (7.9 ± 1.1)e10 eV/m
-# mechanisms.hole_acoustic.deformation_potential: 5.10 ± 0.17 eV
-# mechanisms.impurity.calibration.factor.0: 1.56 ± 0.21
-# mechanisms.impurity.calibration.factor.1: 2.26 ± 0.13
-# mechanisms.impurity.calibration.factor.2: 3.08 ± 0.10
-# mechanisms.impurity.calibration.factor.3: 3.624 ± 0.089
-# mechanisms.hole_impurity.calibration.factor.0: 3.23 ± 0.66
-# mechanisms.hole_impurity.calibration.factor.1: 2.73 ± 0.24
-# mechanisms.hole_impurity.calibration.factor.2: 3.34 ± 0.14
-# mechanisms.hole_impurity.calibration.factor.3: 3.066 ± 0.092
+# mechanisms.hole_acoustic.deformation_potential: 5.09 ± 0.17 eV
+# mechanisms.impurity.calibration.factor.0: 1.48 ± 0.42
+# mechanisms.impurity.calibration.factor.1: 2.27 ± 0.14
+# mechanisms.impurity.calibration.factor.2: 3.078 ± 0.098
+# mechanisms.impurity.calibration.factor.3: 3.638 ± 0.094
+# mechanisms.hole_impurity.calibration.factor.0: 3.42 ± 0.70
+# mechanisms.hole_impurity.calibration.factor.1: 2.79 ± 0.24
+# mechanisms.hole_impurity.calibration.factor.2: 3.30 ± 0.14
+# mechanisms.hole_impurity.calibration.factor.3: 3.039 ± 0.088
 # hole-doping.yaml: At 300 K, the mean free path is below 1/k: momentum relaxes at 1.4e+14 /s.
 #   Boltzmann's equation does not hold there. Check the couplings, or take the results as a guide.
-# mechanisms.ionisation.rate: (6.42 ± 0.57)e11 1/s
-# mechanisms.ionisation.exponent: 3.54 ± 0.65
+# mechanisms.ionisation.rate: (6.81 ± 0.73)e11 1/s
+# mechanisms.ionisation.exponent: 3.58 ± 0.53
 # ionisation.yaml: At 300 K, the elastic approximation (with equipartition) of 'acoustic' fails: the
 #   phonons' energy is not small beside kT. Full bands have no inelastic acoustic phonons: take the
 #   results as a guide.
-# mechanisms.hole_ionisation.rate: 5.3e+12 1/s, not determined
-# mechanisms.hole_ionisation.exponent: 2.11, not determined
-# hole-ionisation.yaml: The data do not determine `mechanisms.hole_ionisation.rate`: a change of
-#   `mechanisms.hole_ionisation.exponent` makes up for it. Do not quote its value. Fix it, or add
-#   measurements that depend on it.
-# hole-ionisation.yaml: The data do not determine `mechanisms.hole_ionisation.exponent`: a change of
-#   `mechanisms.hole_ionisation.rate` makes up for it. Do not quote its value. Fix it, or add
-#   measurements that depend on it.
+# mechanisms.hole_ionisation.rate: (4.57 ± 0.38)e12 1/s
 # hole-ionisation.yaml: At 300 K, the elastic approximation (with equipartition) of 'hole_acoustic'
 #   fails: the phonons' energy is not small beside kT. Full bands have no inelastic acoustic
 #   phonons: take the results as a guide.
@@ -54,10 +47,10 @@ mechanisms:
     carriers: electrons
     calibration:
       doping: [1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3, 1e19 cm^-3]
-      factor: [1.56, 2.26, 3.08, 3.62]
-  ionisation: {kind: impact-ionisation, carriers: electrons, rate: 6.42e+11 1/s, threshold: 1.131
-      eV, exponent: 3.54, energy_kept: 0.29}
-  hole_acoustic: {kind: acoustic-elastic, carriers: holes, deformation_potential: 5.1 eV}
+      factor: [1.48, 2.27, 3.08, 3.64]
+  ionisation: {kind: impact-ionisation, carriers: electrons, rate: 6.81e+11 1/s, threshold: 1.131
+      eV, exponent: 3.58, energy_kept: 0.29}
+  hole_acoustic: {kind: acoustic-elastic, carriers: holes, deformation_potential: 5.09 eV}
   hole_acoustic_inelastic: {kind: optical, carriers: holes, phonon_energy: 10 meV, coupling: 0.5e8
       eV/cm}
   hole_optical: {kind: optical, carriers: holes, phonon_energy: 63.3 meV, coupling: 6e8 eV/cm}
@@ -66,9 +59,9 @@ mechanisms:
     carriers: holes
     calibration:
       doping: [1e16 cm^-3, 1e17 cm^-3, 1e18 cm^-3, 1e19 cm^-3]
-      factor: [3.23, 2.73, 3.34, 3.07]
-  hole_ionisation: {kind: impact-ionisation, carriers: holes, rate: 5.3e+12 1/s, threshold: 1.49 eV,
-    exponent: 2.11, gap: 1.131 eV}
+      factor: [3.42, 2.79, 3.3, 3.04]
+  hole_ionisation: {kind: impact-ionisation, carriers: holes, rate: 4.57e+12 1/s, threshold: 1.49
+      eV, exponent: 2, gap: 1.131 eV}
 published: [canali-1975, scharf-klanner-2015, masetti-1983-phosphorus, van-overstraeten-1970, massey-2006,
   canali-1975-holes, scharf-klanner-2015-holes, masetti-1983-boron, van-overstraeten-1970-holes, massey-2006-holes]
 sources:
@@ -113,10 +106,10 @@ sources:
   parameters: [mechanisms.ionisation.rate, mechanisms.ionisation.exponent]
 - origin: fitted
   reference: To van Overstraeten and de Man 1970 at 300 K, by fits/si-full-band/hole-ionisation.yaml
-  parameters: [mechanisms.hole_ionisation.rate, mechanisms.hole_ionisation.exponent]
+  parameters: [mechanisms.hole_ionisation.rate]
 comparison:
   material: si-full-band
-  fingerprint: 810545871a57
+  fingerprint: d94213165c05
   field: [0, 500 kV/cm]
   doping: [0, 1e19 cm^-3]
   temperature: [245 K, 370 K]
@@ -126,49 +119,49 @@ comparison:
     fitted: true
     field_direction: [1, 1, 1]
     field: [0.1 kV/cm, 1 kV/cm, 3 kV/cm, 10 kV/cm, 25 kV/cm, 50 kV/cm]
-    ratio: [0.977, 1.014, 1.039, 1.067, 1.033, 0.978]
+    ratio: [0.971, 1.018, 1.038, 1.064, 1.03, 0.978]
   - quantity: mobility
     reference: Masetti et al. 1983, P
     fitted: true
     doping: [1e14 cm^-3, 1e15 cm^-3, 1e16 cm^-3, 3e16 cm^-3, 1e17 cm^-3, 3e17 cm^-3, 1e18 cm^-3, 3e18
         cm^-3, 1e19 cm^-3, 1e20 cm^-3]
-    ratio: [0.984, 0.985, 0.999, 1.011, 1.003, 1.002, 0.997, 0.973, 0.998, 1.039]
+    ratio: [0.989, 0.988, 0.998, 1.017, 1.004, 0.995, 1.01, 0.975, 0.985, 1.034]
   - quantity: ionisation_coefficient
     reference: van Overstraeten and de Man 1970
     fitted: true
     field_direction: [1, 1, 1]
     field: [250 kV/cm, 300 kV/cm, 400 kV/cm, 500 kV/cm]
-    ratio: [1.036, 0.972, 0.947, 1.001]
+    ratio: [1.067, 0.981, 1.015, 1.012]
   - quantity: ionisation_coefficient
     reference: Massey et al. 2006
     field_direction: [1, 1, 1]
     field: [250 kV/cm, 300 kV/cm, 400 kV/cm, 500 kV/cm]
-    ratio: [1.038, 1.051, 1.128, 1.262]
+    ratio: [1.069, 1.061, 1.209, 1.277]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [245 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [0.894, 0.994, 1.006, 0.895]
+    ratio: [0.896, 0.991, 1.015, 0.894]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [370 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [1.058, 1.104, 1.115, 1.058]
+    ratio: [1.067, 1.101, 1.12, 1.052]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [430 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [1.13, 1.147, 1.151, 1.112]
+    ratio: [1.143, 1.158, 1.154, 1.11]
   - quantity: drift_velocity
     reference: Scharf and Klanner 2015
     field: [0.1 kV/cm, 1 kV/cm, 3 kV/cm, 10 kV/cm, 25 kV/cm, 50 kV/cm]
-    ratio: [0.919, 0.971, 0.993, 1.01, 0.997, 0.946]
+    ratio: [0.922, 0.972, 0.998, 1.013, 0.997, 0.944]
 hole_comparison:
   material: si-full-band
-  fingerprint: 36645d646508
+  fingerprint: b2b5ec2b7193
   field: [0, 500 kV/cm]
   doping: [0, 1e19 cm^-3]
   temperature: [245 K, 370 K]
@@ -178,43 +171,43 @@ hole_comparison:
     fitted: true
     field_direction: [1, 1, 1]
     field: [0.1 kV/cm, 1 kV/cm, 3 kV/cm, 10 kV/cm, 25 kV/cm, 50 kV/cm]
-    ratio: [1.079, 1.067, 1.01, 0.938, 0.942, 1.014]
+    ratio: [1.066, 1.057, 1.003, 0.942, 0.945, 1.011]
   - quantity: mobility
     reference: Masetti et al. 1983, B
     fitted: true
     doping: [1e14 cm^-3, 1e15 cm^-3, 1e16 cm^-3, 3e16 cm^-3, 1e17 cm^-3, 3e17 cm^-3, 1e18 cm^-3, 3e18
         cm^-3, 1e19 cm^-3, 1e20 cm^-3]
-    ratio: [1.049, 1.029, 1.001, 1.006, 1.009, 1.013, 0.999, 1.016, 0.989, 0.743]
+    ratio: [1.043, 1.033, 0.99, 0.993, 0.999, 0.995, 1.005, 1.025, 1.001, 0.747]
   - quantity: ionisation_coefficient
     reference: van Overstraeten and de Man 1970
     fitted: true
     field_direction: [1, 1, 1]
     field: [250 kV/cm, 300 kV/cm, 400 kV/cm, 500 kV/cm]
-    ratio: [0.942, 0.943, 1.018, 1.225]
+    ratio: [0.89, 0.911, 0.974, 1.155]
   - quantity: ionisation_coefficient
     reference: Massey et al. 2006
     field_direction: [1, 1, 1]
     field: [250 kV/cm, 300 kV/cm, 400 kV/cm, 500 kV/cm]
-    ratio: [1.324, 1.325, 1.428, 1.448]
+    ratio: [1.251, 1.28, 1.367, 1.364]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [245 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [1.053, 0.927, 0.853, 0.951]
+    ratio: [1.06, 0.934, 0.846, 0.952]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [370 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [1.11, 1.094, 1.034, 1.079]
+    ratio: [1.112, 1.083, 1.04, 1.078]
   - quantity: drift_velocity
     reference: Canali et al. 1975
     field_direction: [1, 1, 1]
     temperature: [430 K]
     field: [0.1 kV/cm, 3 kV/cm, 10 kV/cm, 50 kV/cm]
-    ratio: [1.147, 1.148, 1.099, 1.13]
+    ratio: [1.16, 1.144, 1.109, 1.136]
   - quantity: drift_velocity
     reference: Scharf and Klanner 2015
     field: [0.1 kV/cm, 1 kV/cm, 3 kV/cm, 10 kV/cm, 25 kV/cm, 50 kV/cm]
-    ratio: [1.057, 1.05, 0.969, 0.957, 0.95, 0.911]
+    ratio: [1.065, 1.041, 0.974, 0.965, 0.949, 0.91]
