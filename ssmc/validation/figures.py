@@ -91,7 +91,7 @@ def _draw_calibration(axes: Axes, measured: Measured) -> None:
     x, colour = np.array(getattr(series, axis)), _CARRIER_COLOURS[material.carriers]
     dense = np.geomspace(x[0], x[-1], 100)
     fit = published_curve(material, series).formula(**series.conditions()[0] | {axis: dense})
-    label = series.reference if material.carriers == "electrons" else None
+    label = series.reference.split(",")[0] if material.carriers == "electrons" else None
     axes.plot(x_unit * dense, y_unit * fit, color=BLACK, linewidth=0.7, label=label)
     y, error = y_unit * np.transpose([(c.value, c.stderr) for c in found])
     axes.errorbar(x_unit * x, y, error, fmt="o", color=colour, label=f"ssmc, {material.carriers}")
