@@ -120,10 +120,9 @@ class Comparison(Model):
 
     def summary(self) -> str:
         """The range, and the errors inside it. Ionisation has its own of both."""
-        box, transport, ionisation = {key: getattr(self, key) for key in _UNITS}, [], []
-        for figure in self._inside():
-            is_ionisation = figure.series.quantity == "ionisation_coefficient"
-            (ionisation if is_ionisation else transport).append(figure)
+        box, inside = {key: getattr(self, key) for key in _UNITS}, self._inside()
+        ionisation = [f for f in inside if f.series.quantity == "ionisation_coefficient"]
+        transport = [f for f in inside if f not in ionisation]
         if not ionisation:
             return _errors(transport, box)
         values = {key: [figure.at[key] for figure in ionisation] for key in _UNITS}
