@@ -66,3 +66,10 @@ def test_data_and_published_fits_follow_their_curves(tmp_path):
         x, y = band.get_data()
         assert y * 1e4 == pytest.approx(canali_velocity(100 * x, temperature))
     assert not lines(results, "velocity_vs_field", "Masetti")
+
+
+@pytest.mark.parametrize(("more", "bands"), [([], 0), (["1e15 cm^-3"], 1)])
+def test_a_published_fit_needs_a_range_to_be_drawn_over(tmp_path, more, bands):
+    """Zero lies off a logarithmic axis, so one other doping leaves a legend with no curve."""
+    results = stored(tmp_path, material="si", field=0, doping=[0, *more, "1e16 cm^-3"])
+    assert len(lines(results, "mobility_vs_doping", "Masetti")) == bands

@@ -106,6 +106,8 @@ def _published(
         return
     known = along.values
     known = known[known > 0] if scale.is_log else known
+    if known.size < 2:
+        return
     x = (np.geomspace if scale.is_log else np.linspace)(known.min(), known.max(), 100)
     drawn = set()
     for series in sheet.selection.series:
