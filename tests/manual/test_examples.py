@@ -82,6 +82,11 @@ def test_the_material_examples():
     assert along_x - along_z > SIGMAS * math.hypot(*errors)
 
 
+def test_the_study_of_holes_is_valid():
+    (study,) = (text for text in blocks("docs/full-bands.md", "yaml") if "field:" in text)
+    assert load_study(yaml.safe_load(study)).warnings == ()
+
+
 def test_the_new_mechanism_example():
     scope = {}
     exec(*blocks("docs/architecture.md", "python"), scope)

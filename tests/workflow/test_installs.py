@@ -61,4 +61,4 @@ def test_snakemake_runs_python_from_a_study_and_ssmc_does_not(tmp_path):
     assert not list(tmp_path.rglob("ran"))
     call(*SNAKEMAKE, "--dry-run", "--configfile", path, cwd=tmp_path)
     assert (tmp_path / "ran").exists()
-    assert "`__use_yte__`" in (ROOT / "docs" / "clusters.md").read_text(encoding="utf-8")
+    assert "`__use_yte__`" in (ROOT / "docs" / "snakemake.md").read_text(encoding="utf-8")
