@@ -11,7 +11,7 @@ from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.statistics.estimates import disagreement
 from ssmc.statistics.hall import TENSOR
-from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE, ROUGHEST
+from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE_REASON, ROUGHEST
 from ssmc.statistics.linear import UNDEFINED, Estimate
 from ssmc.statistics.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
 from ssmc.statistics.verdict import UNDECIDED
@@ -101,7 +101,7 @@ def with_split_run(values: Values, split: SplitRun) -> Values:
     assert sums
     reason = _shortfall(split, LEAST_REPLICAS)
     if split.is_negligible:
-        reason = f"{ALPHA} is below {NEGLIGIBLE / 100:g} /cm, too small to resolve"
+        reason = NEGLIGIBLE_REASON
     if sums["ionisation"]["beyond"] > MOST_IONISED_BEYOND * sums["ionisation"]["rate"]:
         share = sums["ionisation"]["beyond"] / sums["ionisation"]["rate"]
         reason = f"{share:.0%} of the ionisations happen past {point.material.describe_top()}"

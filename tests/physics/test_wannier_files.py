@@ -140,7 +140,7 @@ OVERLAPPING = neighbours(-0.25 * np.eye(2), onsite=np.diag([0, 1.0]))
         ("overlaps it by 2.000 eV", OVERLAPPING, "", {"valence_bands": 1}),
         ("valence_bands: holes need a valence band", two_bands(), "", {"carriers": "holes"}),
         ("valence_bands: no band is left", two_bands(), "", {"valence_bands": 2}),
-        ("valence_bands: the file has only 2", two_bands(), "", {"valence_bands": 3}),
+        ("valence_bands: there are only 2", two_bands(), "", {"valence_bands": 3}),
         ("has 2 functions, but x.win says 8", two_bands(), "num_wann = 8", {}),
         ("x.win: the block `atoms_frac` has no end", two_bands(), "begin atoms_frac", {}),
         ("time reversal", neighbours(-0.25 + 0.1j), "", {}),

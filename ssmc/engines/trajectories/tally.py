@@ -1,4 +1,4 @@
-"""Tallies beyond the sums along a flight: counts, distributions and records."""
+"""Tallies that any kernel takes: the changes in h, counts, distributions and records."""
 
 import numpy as np
 
@@ -12,11 +12,30 @@ from ssmc.engines.trajectories.layout import (
     Tallies,
 )
 from ssmc.engines.vectors.jit import inlined
-from ssmc.engines.vectors.kinds import MANTISSA, Ints, Table, Words
+from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints, Table, Words
 from ssmc.engines.vectors.lookup import scatter_add
-from ssmc.engines.vectors.simd import WIDTH, bits_of, minimum
+from ssmc.engines.vectors.simd import WIDTH, bits_of, maximum, minimum
 
 HISTOGRAM_ORIGIN = int(np.float32(HISTOGRAM_OFFSET).view(np.uint32))
+
+
+@inlined
+def begin_flight(b: Lanes, h: tuple[Floats, Floats, Floats]) -> None:
+    """With this h, and so with the jump that the last collision gave it."""
+    jump0, jump1, jump2 = h[0] - b.h0, h[1] - b.h1, h[2] - b.h2
+    b.jumps0 += jump0 * jump0
+    b.jumps1 += jump1 * jump1
+    b.jumps2 += jump2 * jump2
+    b.h0, b.h1, b.h2 = h
+    b.peak_energy = maximum(b.peak_energy, b.energy)
+
+
+@inlined
+def end_flight(b: Lanes, h: tuple[Floats, Floats, Floats]) -> None:
+    b.drift0 += h[0] - b.h0
+    b.drift1 += h[1] - b.h1
+    b.drift2 += h[2] - b.h2
+    b.h0, b.h1, b.h2 = h
 
 
 @inlined

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from ssmc.inputs.errors import InputError
 from ssmc.inputs.model import Model
 from ssmc.inputs.quantities import Count, Quantity
 from ssmc.physics.constants import Array
@@ -40,6 +41,20 @@ class Dispersion:
     def reciprocal(self) -> Array:
         """Rows: the reciprocal vectors, in 1/m."""
         return np.asarray(2 * np.pi * np.linalg.inv(self.cell).T)
+
+
+def check_filling(bands: int, filled: int, carriers: Carriers) -> None:
+    """Where the user says how many of the bands are filled."""
+    key = "valence_bands"
+    if filled > bands:
+        raise InputError(f"there are only {bands} bands", "Give fewer.", key=key)
+    if carriers == "holes" and not filled:
+        cure = "Say how many of the bands are filled, or give `carriers: electrons`."
+        raise InputError("holes need a valence band", cure, key=key)
+    if carriers == "electrons" and filled == bands:
+        raise InputError(
+            "no band is left for electrons", "Give fewer, or `carriers: holes`.", key=key
+        )
 
 
 class FullBands(Model):

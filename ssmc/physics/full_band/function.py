@@ -12,7 +12,7 @@ from ssmc.inputs.errors import InputError
 from ssmc.inputs.nested import as_list
 from ssmc.inputs.quantities import Count, Quantity
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.dispersion import Carriers, Dispersion, FullBands
+from ssmc.physics.full_band.dispersion import Carriers, Dispersion, FullBands, check_filling
 from ssmc.physics.full_band.symmetry import (
     reduced,
     rotations_keeping,
@@ -84,20 +84,11 @@ class FunctionBands(FullBands):
         if (change := np.abs(self._call(-k) - values).max()) > tolerance:
             problem = f"ε(−k) differs from ε(k) by up to {change:.2g} eV"
             raise InputError(problem, "Give bands that keep time reversal.", key="energy")
-        filled = self.valence_bands
-        if filled > values.shape[1]:
-            problem = f"the function gives only {values.shape[1]} bands"
-            raise InputError(problem, "Give fewer.", key="valence_bands")
         return self
 
     def dispersion(self, carriers: Carriers) -> Dispersion:
         filled, cell = self.valence_bands, np.array(self.cell)
-        if carriers == "holes" and not filled:
-            cure = "Say how many bands are filled, or give `carriers: electrons`."
-            raise InputError("holes need a valence band", cure, key="valence_bands")
-        if carriers == "electrons" and filled == self._call(scattered_points(4)).shape[1]:
-            cure = "Give fewer, or `carriers: holes`."
-            raise InputError("no band is left for electrons", cure, key="valence_bands")
+        check_filling(self._call(scattered_points(4)).shape[1], filled, carriers)
 
         def energies(k: Array) -> Array:
             values = self._call(k)

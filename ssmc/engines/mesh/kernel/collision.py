@@ -6,6 +6,7 @@ from ssmc.engines.mesh.kernel.lanes import Block
 from ssmc.engines.mesh.kernel.layout import ENTRY_BITS, ENTRY_OFFSET, Tables
 from ssmc.engines.mesh.mesh import STATE_BITS, SURFACES
 from ssmc.engines.trajectories.layout import FIRST_MECHANISM
+from ssmc.engines.trajectories.tally import end_flight
 from ssmc.engines.vectors.functions import random_bits, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import MANTISSA, Ints
@@ -32,11 +33,7 @@ def add_state_rate(b: Block, t: Tables) -> None:
 @inlined
 def add_drift(b: Block, t: Tables) -> None:
     """What the flight did to h."""
-    h0, h1, h2 = b.v0 * b.lifetime, b.v1 * b.lifetime, b.v2 * b.lifetime
-    b.drift0 += h0 - b.h0
-    b.drift1 += h1 - b.h1
-    b.drift2 += h2 - b.h2
-    b.h0, b.h1, b.h2 = h0, h1, h2
+    end_flight(b, (b.v0 * b.lifetime, b.v1 * b.lifetime, b.v2 * b.lifetime))
 
 
 @inlined

@@ -5,6 +5,7 @@ from ssmc.engines.mesh.kernel.bands import Vector, evaluate, find_block, times
 from ssmc.engines.mesh.kernel.lanes import Block
 from ssmc.engines.mesh.kernel.layout import BOUND_BITS, Tables
 from ssmc.engines.trajectories.layout import FIRST_MECHANISM
+from ssmc.engines.trajectories.tally import begin_flight
 from ssmc.engines.vectors.functions import TINY, log, split, uniform
 from ssmc.engines.vectors.jit import inlined
 from ssmc.engines.vectors.kinds import MANTISSA, Floats, Ints
@@ -29,21 +30,15 @@ def aim(b: Block, t: Tables) -> None:
 
 @inlined
 def depart(b: Block, t: Tables) -> None:
-    """h = v τ at the flight's start, and so the jump that the last collision gave it."""
+    """h = v τ at the flight's start."""
     b.level, (v0, v1, v2), (b.a0, b.a1, b.a2), _ = evaluate(b, t)
     b.v0, b.v1, b.v2 = v0, v1, v2
-    h0, h1, h2 = v0 * b.lifetime, v1 * b.lifetime, v2 * b.lifetime
-    jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
-    b.jumps0 += jump0 * jump0
-    b.jumps1 += jump1 * jump1
-    b.jumps2 += jump2 * jump2
-    b.h0, b.h1, b.h2 = h0, h1, h2
-    b.peak_energy = maximum(b.peak_energy, b.energy)
+    begin_flight(b, (v0 * b.lifetime, v1 * b.lifetime, v2 * b.lifetime))
     if t.coldness:
         is_first = (b.counter >= FIRST_MECHANISM) | (absolute(b.first_h0) <= 0.0)
-        b.first_h0 = where(is_first, h0, b.first_h0)
-        b.first_h1 = where(is_first, h1, b.first_h1)
-        b.first_h2 = where(is_first, h2, b.first_h2)
+        b.first_h0 = where(is_first, b.h0, b.first_h0)
+        b.first_h1 = where(is_first, b.h1, b.first_h1)
+        b.first_h2 = where(is_first, b.h2, b.first_h2)
 
 
 @inlined

@@ -2,6 +2,7 @@
 
 from ssmc.engines.collisions.layout import LawCode
 from ssmc.engines.trajectories.layout import FIRST_MECHANISM
+from ssmc.engines.trajectories.tally import end_flight
 from ssmc.engines.valleys.kernel.flight import to_lab
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import Tables
@@ -24,11 +25,7 @@ def add_drift(b: Block, t: Tables) -> None:
     """What the flight did to h. Meanwhile the alias entries are fetched, which miss the cache."""
     prefetch(t.collisions.alias, b.entry)
     scale = b.lifetime
-    h0, h1, h2 = to_lab(valley_of(t.valleys, b.valley), b.p0 * scale, b.p1 * scale, b.p2 * scale)
-    b.drift0 += h0 - b.h0
-    b.drift1 += h1 - b.h1
-    b.drift2 += h2 - b.h2
-    b.h0, b.h1, b.h2 = h0, h1, h2
+    end_flight(b, to_lab(valley_of(t.valleys, b.valley), b.p0 * scale, b.p1 * scale, b.p2 * scale))
 
 
 @inlined

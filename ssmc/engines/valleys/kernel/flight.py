@@ -1,6 +1,7 @@
 """Draw a free flight, and fly it."""
 
 from ssmc.engines.collisions.kernel import grid_position
+from ssmc.engines.trajectories.tally import begin_flight
 from ssmc.engines.valleys.kernel.lanes import Block, valley_of
 from ssmc.engines.valleys.kernel.layout import BOUND_BITS, HEADINGS, Tables, Valley
 from ssmc.engines.vectors.functions import TINY, log, split, uniform
@@ -33,17 +34,11 @@ def aim(b: Block, t: Tables) -> None:
 
 @inlined
 def depart(b: Block, t: Tables) -> None:
-    """h = v τ at the flight's start, and so the jump that the last collision gave it."""
+    """h = v τ at the flight's start."""
     v = valley_of(t.valleys, b.valley)
     _, lower, _, upper = gather_four(t.collisions.rates, b.entry)
     scale = 1.0 / ((lower + b.fraction * (upper - lower)) * (1.0 + 2.0 * v.alpha * b.energy))
-    h0, h1, h2 = to_lab(v, b.p0 * scale, b.p1 * scale, b.p2 * scale)
-    jump0, jump1, jump2 = h0 - b.h0, h1 - b.h1, h2 - b.h2
-    b.jumps0 += jump0 * jump0
-    b.jumps1 += jump1 * jump1
-    b.jumps2 += jump2 * jump2
-    b.h0, b.h1, b.h2 = h0, h1, h2
-    b.peak_energy = maximum(b.peak_energy, b.energy)
+    begin_flight(b, to_lab(v, b.p0 * scale, b.p1 * scale, b.p2 * scale))
 
 
 @inlined
