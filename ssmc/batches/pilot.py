@@ -234,4 +234,5 @@ def make_plan(engine: Engine, run: Run, patience: float = np.inf) -> Plan:
         steps=sum(one.steps for one in (*tries, *superseded)),
         cpu_seconds=time.thread_time() - began,
         filling=filling,
+        free_share=engine.free_share(),
     )

@@ -61,6 +61,7 @@ class Plan:
     steps: int
     cpu_seconds: float
     filling: Filling = ()  # by which degenerate carriers are blocked
+    free_share: float = 1.0  # μ kT/eD
     splits: bool = False  # its trajectories are replicas of a weighted ensemble
 
     def for_splitting(self) -> "Plan":

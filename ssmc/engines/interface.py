@@ -138,6 +138,9 @@ class Engine(Protocol):
     def fermi_level(self) -> float | None:
         """In equilibrium, from the band edge; if there are carriers with Fermi-Dirac statistics."""
 
+    def free_share(self) -> float:
+        """μ kT/eD in equilibrium: 1, or less for degenerate carriers."""
+
     def starts_steady(self) -> bool: ...
 
     def families(self) -> NDArray[np.intp]:

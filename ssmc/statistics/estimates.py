@@ -98,7 +98,7 @@ def estimates(point: Point, plan: Plan, sums: Sums) -> dict[str, Estimate]:
         if point.has_hall_effect:
             result |= hall_at_rest(point, response, moments)
     elif plan.is_thermal:  # Einstein's relation
-        kt = thermal_energy(point.temperature)
+        kt = thermal_energy(point.temperature) / plan.free_share
         result["mobility"] = Estimate(*(x / kt for x in result["diffusion_longitudinal"]))
     return with_allowances(sums, result)
 

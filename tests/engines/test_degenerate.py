@@ -7,9 +7,10 @@ import pytest
 from kit import SIGMAS, assert_agrees, measured, point, run, spherical
 from scipy.constants import Boltzmann, e, hbar, m_e, pi
 
+from ssmc.batches import pilot
 from ssmc.batches.entries import unpack
 from ssmc.batches.jobs import entries_of
-from ssmc.batches.run import Run
+from ssmc.batches.run import Plan, Run
 from ssmc.batches.tasks import Job, Task
 from ssmc.engines.choice import engine_for
 from ssmc.engines.interface import Schedule
@@ -207,3 +208,9 @@ def test_a_tight_precision_gets_a_better_filling_and_resumes_to_the_same_bits():
     again = entries_of(engine_for(only), Job(work.exact.run, plan, (task,)))
     key = task.key(work.exact.run, plan)
     assert (unpack(again[key])["transport"].mean == unpack(entries[key])["transport"].mean).all()
+
+
+def test_einsteins_relation_stands_in_for_a_missing_response(monkeypatch):
+    study = {"material": "si", "field": 0, "doping": "1e20 cm^-3", "statistics": "fermi-dirac"}
+    monkeypatch.setattr(pilot, "Plan", lambda **keys: Plan(**keys | {"has_response": False}))
+    assert_agrees(run(**study, precision="0.5%"), "mobility", 219.48e-4, tight=0.01)

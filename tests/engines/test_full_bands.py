@@ -220,3 +220,18 @@ def test_carriers_that_leave_the_window_are_counted():
     assert results["converged"].values.ravel().tolist() == [True, False]
     assert "past 0.3 eV, where the bands' window ends" in results["reason"].values.ravel()[1]
     assert "At 0 V/cm" not in results.attrs["warnings"]
+
+
+def test_degenerate_carriers_in_a_band_with_a_top():
+    phonon = {"kind": "optical", "phonon_energy": "41.3 meV", "coupling": "1e9 eV/cm"}
+    phonons = {
+        "high": phonon,
+        "low": phonon | {"phonon_energy": "13.1 meV", "coupling": "3e8 eV/cm"},
+    }
+    material = COSINE | {"density": "3000 kg/m^3", "mechanisms": phonons}
+    study = {"statistics": "fermi-dirac", "carrier_density": "5e19 cm^-3", "precision": "0.7%"}
+    results = run(material=material, field=[0, "3 kV/cm"], **study)
+    (at_rest, driven), errors = measured(results, "mobility")
+    assert abs(driven - at_rest) < SIGMAS * np.hypot(*errors) < 0.04 * at_rest
+    assert np.isfinite(results["mobility_tensor"].values.squeeze()[0]).all()
+    assert results["converged"].all()

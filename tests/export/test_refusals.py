@@ -16,6 +16,7 @@ from ssmc.export.sweeps import read_sweeps
 from ssmc.output.folder import Folder
 from ssmc.output.ownership import claim
 from ssmc.output.status import Status
+from ssmc.statistics.ionisation import NEGLIGIBLE_REASON
 
 
 @pytest.fixture
@@ -60,7 +61,7 @@ def test_points_that_did_not_converge_count_only_if_they_are_exported(tmp_path, 
     results.converged[3, 0], results.reason[3, 0] = False, "ran away"
     results.converged[1, 1], results.reason[1, 1] = (
         False,
-        "ionisation_coefficient is below 1e-08 /cm",
+        NEGLIGIBLE_REASON,
     )
     folder = [store(results, tmp_path / "run")]
     refused(folder, "1 of 27 points did not converge: 2000 V/cm and 1e+16 cm^-3 (ran away)")

@@ -11,8 +11,8 @@ from test_band_models import ATOM, BOYKIN, bands_of
 from ssmc import InputError
 from ssmc.physics.full_band.edge_valley import in_valleys
 from ssmc.physics.full_band.files import perturbo as reader
+from ssmc.physics.full_band.files import perturbo_rates
 from ssmc.physics.full_band.symmetry import scattered_points
-from ssmc.physics.mechanisms import perturbo as mechanism
 from ssmc.study import load_material
 
 SKEWED = np.array([[1, 0, 0], [2, 1, 0], [0, -1, 1]]) @ (5.0 * np.eye(3))
@@ -103,7 +103,12 @@ def test_a_worker_needs_no_file(tmp_path):
     assert len(sent) < 20_000
     moved = file.rename(tmp_path / "moved.yml")
     assert with_rates(moved).fingerprint == material.fingerprint
-    for cached in (reader.contents, reader.states, mechanism._table, mechanism._channel):
+    for cached in (
+        reader.contents,
+        reader.states,
+        perturbo_rates.table_of,
+        perturbo_rates.channel_of,
+    ):
         cached.cache_clear()
     (channel,) = pickle.loads(sent).mechanisms["phonons"].channels(host)
     assert (channel.state_factor(k) == expected).all()

@@ -55,6 +55,9 @@ class TabulatedEngine(ABC):
         has_one = scattering.material.is_fermi_dirac and scattering.carrier_density
         return scattering.equilibrium.edge_level if has_one else None
 
+    def free_share(self) -> float:
+        return self._scattering.equilibrium.free_share if self._scattering.is_degenerate else 1.0
+
     def starts_steady(self) -> bool:
         if self._point.field or not self.is_thermal:
             return False

@@ -70,6 +70,8 @@ class Tabulated:
 def collisions_of(rates: Rates, ceiling: float) -> Tabulated:
     kept, excess = zip(*(band.at_nodes(ceiling) for band in rates.bands), strict=True)
     channel_rates = [rate * rates.tick for rate in kept]
+    if not all(np.isfinite(rate).all() for rate in channel_rates):  # no flight would ever end
+        raise ValueError("a tabulated rate is not finite; please report this")
     operators = [collisions(rates, band, rate) for band, rate in enumerate(channel_rates)]
     relaxation, shortfall = np.array([operator.relaxation() for operator in operators]).swapaxes(
         0, 1

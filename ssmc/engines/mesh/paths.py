@@ -16,7 +16,7 @@ def _rates(scattering: MeshScattering, k: Array, band: np.ndarray, energy: Array
     rates = scattering.rates(energy := np.maximum(energy, 0))
     for index, channel in scattering.channels[0].items():
         if channel.state_factor:
-            rates[index] *= scattering.factor_at(k, band) / scattering.mean_factor(energy)
+            rates[index] *= scattering.state_factor.at(k, band) / scattering.mean_factor(energy)
     return rates
 
 

@@ -3,13 +3,14 @@ evenly over a surface of equal energy, so one stand-in for a band of valleys des
 """
 
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from ssmc.engines.mesh.cache import loaded_for, mesh_of
 from ssmc.engines.mesh.mesh import Mesh, Surfaces
+from ssmc.engines.mesh.state_factor import StateFactor, state_factor_of
 from ssmc.physics.band import Band
 from ssmc.physics.constants import CHARGE, HBAR, Array
 from ssmc.physics.full_band.edges import valley_axes
@@ -101,7 +102,7 @@ class MeshScattering(Scattering):
         factors = [c.state_factor for c in channels.values() if c.state_factor]
         if len(factors) > 1:
             raise ValueError("only one mechanism can give a rate for each state")
-        self.state_factor = factors[0] if factors else None
+        self.state_function = factors[0] if factors else None
         self.channels = [{i: self._spread(c, host.band) for i, c in channels.items()}]
         self.bands = [MeshBand.model_construct(**vars(host.band))]
         self.hosts = [replace(host, bands={host.name: self.bands[0]})]
@@ -147,23 +148,18 @@ class MeshScattering(Scattering):
 
         return replace(channel, rate=on_mesh, law=Isotropic())
 
-    @cached_property
-    def state_factors(self) -> Array:
-        """Over (surface, state) of the mesh."""
-        assert self.state_factor
-        return np.array([self.factor_at(s[:, :3] * 2.0**-32, s[:, 3]) for s in self.mesh.states])
+    @property
+    def top(self) -> float:
+        """Where the bands or the rates end."""
+        return min(self.material.top_energy(), self.mesh.top)
 
-    def factor_at(self, fractions: Array, band: np.ndarray) -> Array:
-        assert self.state_factor
-        return np.asarray(
-            self.state_factor(fractions - np.rint(fractions))[np.arange(len(band)), band]
-        )
+    @property
+    def state_factor(self) -> StateFactor:
+        assert self.state_function
+        return state_factor_of(self.state_function, self.mesh, self.top)
 
     def mean_factor(self, energy: Array) -> Array:
-        """Over each surface."""
-        return np.asarray(
-            np.interp(energy, self.mesh.surfaces.energy, self.state_factors.mean(axis=1))
-        )
+        return np.asarray(np.interp(energy, self.mesh.surfaces.energy, self.state_factor.means))
 
     @property
     def valley_names(self) -> list[str]:

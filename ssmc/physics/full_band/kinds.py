@@ -4,9 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from ssmc.physics.full_band.files.dft import EspressoBands, VaspBands
-from ssmc.physics.full_band.files.perturbo import PerturboBands
-from ssmc.physics.full_band.files.wannier import WannierBands
+from ssmc.physics.full_band.files.kinds import EspressoBands, PerturboBands, VaspBands, WannierBands
 from ssmc.physics.full_band.function import FunctionBands
 from ssmc.physics.full_band.pseudopotential import Pseudopotential
 from ssmc.physics.full_band.tight_binding import TightBinding

@@ -124,7 +124,7 @@ class Feedback:
         diffusion = acoustic + self._field**2 * mobility[0]
         occupancy = np.diag(1 / f.cell_states[band])
         below, above = occupancy[:-1], occupancy[1:]
-        cooling = acoustic / diffusion * gaps / self._rates.kt
+        cooling = acoustic / np.maximum(diffusion, 1e-300) * gaps / self._rates.kt
 
         def gains(flux: Array) -> Array:
             return -np.diff(flux, axis=0, prepend=0, append=0)

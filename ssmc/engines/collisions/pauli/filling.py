@@ -9,6 +9,7 @@ from ssmc.physics.laws import gauss
 from ssmc.physics.scattering import Scattering
 
 POINTS = 6  # of quadrature, in a bin
+FEWEST_STATES = 1e-9  # past the top of a band, so that its cells still have means
 CELLS_PER_KT, CELLS_PER_E_FOLD = 3, 8  # up to the Fermi level, and far above it
 
 
@@ -49,7 +50,7 @@ class Occupancy:
     def states_per_energy(self, energy: Array) -> Array:
         """In 1/eV for each carrier, over (band, energy)."""
         states = [2 * shape.degeneracy * shape.density_of_states(energy) for shape in self._shapes]
-        return np.array(states) * (CHARGE / self._density)
+        return np.maximum(np.array(states) * (CHARGE / self._density), FEWEST_STATES)
 
     def __call__(self, band: int, energy: Array) -> Array:
         if self._at_centres is None:

@@ -40,14 +40,16 @@ def model_of(
     parts, push = collisions_of(rates, ceiling), geometry.push
     factors, states, counter = np.zeros(0, np.float32), mesh.states, 0
     state_rate = peaks = np.zeros_like(parts.plain_rate)
-    if whole.state_factor:
-        own = state_rates(whole)
+    if whole.state_function:
+        own = state_rates(whole.state_factor, mesh, whole.top)
         factors, states = own.factors, own.states
         counter = next(i for i, c in scattering.channels[0].items() if c.state_factor)
         state_rate = parts.directed_rates[0] / whole.mean_factor(rates.grid.nodes)
         peaks = state_rate * own.largest
-    may_be_cut = bool(whole.state_factor) and (parts.plain_rate + peaks).max() > ceiling * tick
-    inexact = policy == "raise" or may_be_cut or bool(parts.shortfall.any())
+    may_be_cut = bool(whole.state_function) and (parts.plain_rate + peaks).max() > ceiling * tick
+    # Past the top of the bands nothing scatters, but only a field can take a carrier near it.
+    is_reached = (whole.bands[0].density_of_states(rates.grid.nodes) > 0) | (push > LINEAR_PUSH)
+    inexact = policy == "raise" or may_be_cut or bool(parts.shortfall[:, is_reached].any())
     collisions = collision_tables(rates, policy, ceiling, inexact)._replace(
         directed_rates=_flat(np.dstack([parts.directed_rates.sum(axis=0), state_rate])),
     )
@@ -61,7 +63,7 @@ def model_of(
         bounds=bounds_for(
             point, mesh, rates, (parts.plain_rate + peaks).max(axis=0), fixed
         ).ravel(),
-        top_energy=np.float32(min(point.material.top_energy(), mesh.top)),
+        top_energy=np.float32(whole.top),
         block_bits=np.uint32(mesh.block_bits),
         blocks=mesh.blocks.ravel(),
         cells=mesh.cells.ravel(),

@@ -5,8 +5,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ssmc.engines.mesh.mesh import ENERGY, SLOPE, STATE_BITS, cell_centres
-from ssmc.engines.mesh.scattering import MeshScattering
+from ssmc.engines.mesh.mesh import STATE_BITS, Mesh
+from ssmc.engines.mesh.state_factor import StateFactor, cells_below
 from ssmc.engines.vectors.kinds import Table, Words
 
 
@@ -17,23 +17,20 @@ class StateRates:
     states: Words  # the mesh's, and after them the same surfaces sampled in proportion to the rate
 
 
-def _weighted_states(scattering: MeshScattering) -> Words:
-    running = np.cumsum(scattering.state_factors, axis=1)
+def _weighted_states(factor: StateFactor, mesh: Mesh) -> Words:
+    running = np.cumsum(factor.of_states, axis=1)
     shares = (np.arange(1 << STATE_BITS) + 0.5) / (1 << STATE_BITS)
-    pairs = zip(scattering.mesh.states, running, strict=True)
+    pairs = zip(mesh.states, running, strict=True)
     return np.array([states[np.searchsorted(sums, shares * sums[-1])] for states, sums in pairs])
 
 
 @lru_cache(maxsize=2)
-def state_rates(scattering: MeshScattering) -> StateRates:
-    """The factor is linear in each cell that reaches into the window, and 1 beyond."""
-    mesh = scattering.mesh
-    centres, widths, bands = cell_centres(mesh.blocks, mesh.block_bits)
-    lowest = mesh.cells[:, ENERGY] - np.abs(mesh.cells[:, SLOPE : SLOPE + 3]).sum(axis=1) * widths
-    inside = lowest < mesh.top
-    centres, widths, bands = centres[inside], widths[inside, None], bands[inside]
+def state_rates(factor: StateFactor, mesh: Mesh, top: float) -> StateRates:
+    """The factor is linear in each cell that reaches below `top`, and 1 beyond."""
+    inside, centres, widths, bands = cells_below(mesh, top)
+    widths = widths[:, None]
     steps = [sign * axis / 2 for sign in (1, -1) for axis in np.eye(3)]
-    faces = np.array([scattering.factor_at(centres + step * widths, bands) for step in steps]).T
+    faces = np.array([factor.at(centres + step * widths, bands) for step in steps]).T
     mean, rises = faces.mean(axis=1, keepdims=True), faces[:, :3] - faces[:, 3:]
     swing = np.abs(rises).sum(axis=1, keepdims=True) / 2
     rises *= np.minimum(0.9 * mean / np.maximum(swing, 1e-300), 1)  # it stays positive
@@ -42,5 +39,5 @@ def state_rates(scattering: MeshScattering) -> StateRates:
     factors[inside] = np.hstack([mean, rises / widths])
     largest = max(float((mean + np.minimum(swing, mean)).max()), 1)
     return StateRates(
-        factors.ravel(), largest, np.vstack([mesh.states, _weighted_states(scattering)])
+        factors.ravel(), largest, np.vstack([mesh.states, _weighted_states(factor, mesh)])
     )

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
 
@@ -14,8 +13,9 @@ from ssmc.physics.full_band.dispersion import Carriers
 from ssmc.physics.full_band.files import levels, xml_formats
 from ssmc.physics.full_band.files.crystal import ANGSTROM, Integers
 from ssmc.physics.full_band.files.interpolation import interpolated
+from ssmc.physics.full_band.files.kinds import EspressoBands, VaspBands
 from ssmc.physics.full_band.files.mesh import unfold
-from ssmc.physics.full_band.files.source import BandFile, FileBands, Reading, about
+from ssmc.physics.full_band.files.source import BandFile, Reading, about
 from ssmc.physics.full_band.files.xml_formats import Run
 from ssmc.physics.full_band.files.xml_tree import MAX_MIB, SMALLER
 
@@ -127,28 +127,14 @@ def _reading(kind: str, file: BandFile, carriers: Carriers, asked: float | None)
     return Reading(dispersion, tuple(warnings))
 
 
-class _DftBands(FileBands):
-    kind: str
-
-    def _find(self, path: Path) -> tuple[BandFile, ...]:
-        return (BandFile.at(path, MAX_MIB, SMALLER),)
-
-    def _read(self, carriers: Carriers) -> Reading:
-        with about(self._files[0].path):
-            return _reading(self.kind, self._files[0], carriers, self.window)
-
-    @property
-    def is_polar(self) -> bool:
-        return _run(self.kind, self._files[0]).crystal.is_polar
+def files_at(path: Path) -> tuple[BandFile, ...]:
+    return (BandFile.at(path, MAX_MIB, SMALLER),)
 
 
-class EspressoBands(_DftBands):
-    """`data-file-schema.xml` of a pw.x run on a regular mesh."""
+def read(bands: EspressoBands | VaspBands, carriers: Carriers) -> Reading:
+    with about(bands.files[0].path):
+        return _reading(bands.kind, bands.files[0], carriers, bands.window)
 
-    kind: Literal["quantum-espresso"]
 
-
-class VaspBands(_DftBands):
-    """`vasprun.xml` of a run on a regular mesh, gzipped or not."""
-
-    kind: Literal["vasp"]
+def is_polar(bands: EspressoBands | VaspBands) -> bool:
+    return _run(bands.kind, bands.files[0]).crystal.is_polar

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Any, Literal, get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -15,8 +15,9 @@ from ssmc.physics.full_band.dispersion import Carriers, Dispersion, OverZone
 from ssmc.physics.full_band.files import levels
 from ssmc.physics.full_band.files.crossing import across_crossing
 from ssmc.physics.full_band.files.crystal import BOHR, Crystal, Integers, fractions
+from ssmc.physics.full_band.files.kinds import PerturboBands
 from ssmc.physics.full_band.files.patches import Pockets
-from ssmc.physics.full_band.files.source import CUT_SHORT, BandFile, FileBands, Reading, about
+from ssmc.physics.full_band.files.source import CUT_SHORT, BandFile, Reading, about
 from ssmc.physics.full_band.symmetry import reduced, reduced_cell
 
 MAX_POINTS = 20_000
@@ -212,20 +213,14 @@ def dispersion(file: BandFile, carriers: Carriers) -> Dispersion:
     return reduced(Dispersion(given.cell, given.rotations, first, given.spins, given.window, rival))
 
 
-class PerturboBands(FileBands):
-    """`NAME_imsigma.yml`, on the k-points of Perturbo's `setup`."""
+def files_at(path: Path) -> tuple[BandFile, ...]:
+    return (find(path),)
 
-    kind: Literal["perturbo"]
 
-    def _find(self, path: Path) -> tuple[BandFile, ...]:
-        return (find(path),)
+def read(bands: PerturboBands, carriers: Carriers) -> Reading:
+    whole = dispersion(bands.files[0], carriers)
+    return Reading(replace(whole, window=levels.window_within(whole.window, bands.window, WIDER)))
 
-    def _read(self, carriers: Carriers) -> Reading:
-        whole = dispersion(self._files[0], carriers)
-        return Reading(
-            replace(whole, window=levels.window_within(whole.window, self.window, WIDER))
-        )
 
-    @property
-    def is_polar(self) -> bool:
-        return contents(self._files[0]).crystal.is_polar
+def is_polar(bands: PerturboBands) -> bool:
+    return contents(bands.files[0]).crystal.is_polar

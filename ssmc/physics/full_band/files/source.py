@@ -3,13 +3,13 @@
 import hashlib
 import json
 import time
-from abc import abstractmethod
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, Protocol
 
 from pydantic import Field, PrivateAttr
 
@@ -82,27 +82,45 @@ class Reading:
     warnings: tuple[str, ...] = ()
 
 
+class _Reader(Protocol):
+    def files_at(self, path: Path) -> tuple[BandFile, ...]: ...
+
+    def read(self, bands: Any, carriers: Carriers) -> Reading:
+        """Quick: it checks the file, and leaves interpolation to the first use of `energies`."""
+
+    def is_polar(self, bands: Any) -> bool: ...
+
+
 class FileBands(FullBands):
     """It travels in every job, so each process parses the files for itself, once."""
+
+    reader: ClassVar[str]  # a module, imported on use so that runs on valleys start sooner
 
     file: str = Field(description="Relative to the file that names it")
     _files: tuple[BandFile, ...] = PrivateAttr()
 
     def model_post_init(self, context: Any) -> None:
-        self._files = self._find(Path(self.file))
+        self._files = self._reader.files_at(Path(self.file))
 
-    @abstractmethod
-    def _find(self, path: Path) -> tuple[BandFile, ...]: ...
+    @property
+    def _reader(self) -> _Reader:
+        return import_module(f"{__package__}.{self.reader}")
 
-    @abstractmethod
-    def _read(self, carriers: Carriers) -> Reading:
-        """Quick: it checks the file, and leaves interpolation to the first use of `energies`."""
+    @property
+    def files(self) -> tuple[BandFile, ...]:
+        return self._files
+
+    @property
+    def is_polar(self) -> bool:
+        return self._reader.is_polar(self)
 
     def dispersion(self, carriers: Carriers) -> Dispersion:
-        return self._read(carriers).dispersion
+        return self._reader.read(self, carriers).dispersion
 
     def warnings(self, carriers: Carriers) -> list[str]:
-        return [f"{Path(self.file).name}: {text}" for text in self._read(carriers).warnings]
+        return [
+            f"{Path(self.file).name}: {text}" for text in self._reader.read(self, carriers).warnings
+        ]
 
     @property
     def file_hashes(self) -> dict[str, str]:

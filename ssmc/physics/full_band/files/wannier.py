@@ -3,13 +3,10 @@
 from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
-from typing import Literal
 
 import numpy as np
-from pydantic import Field
 
 from ssmc.inputs.errors import InputError
-from ssmc.inputs.quantities import Count
 from ssmc.physics.constants import Array
 from ssmc.physics.full_band.dispersion import Carriers, Dispersion, check_filling
 from ssmc.physics.full_band.edges import minima, on_grid
@@ -18,6 +15,7 @@ from ssmc.physics.full_band.files import wannier_formats as formats
 from ssmc.physics.full_band.files.crystal import FOLDED, PRIMITIVE
 from ssmc.physics.full_band.files.hamiltonian import Hamiltonian, hamiltonian_of, win_of
 from ssmc.physics.full_band.files.interpolation import MAX_LEVELS, interpolated
+from ssmc.physics.full_band.files.kinds import WannierBands
 from ssmc.physics.full_band.files.near_symmetry import (
     BY_HAND,
     EXACT,
@@ -25,7 +23,7 @@ from ssmc.physics.full_band.files.near_symmetry import (
     kept_symmetry,
     symmetric_mesh,
 )
-from ssmc.physics.full_band.files.source import BandFile, FileBands, Reading, about
+from ssmc.physics.full_band.files.source import BandFile, Reading, about
 from ssmc.physics.full_band.symmetry import (
     reduced_cell,
 )
@@ -126,30 +124,24 @@ def _reading(
     return Reading(dispersion, (*warnings, *doubts))
 
 
-class WannierBands(FileBands):
-    """`NAME_hr.dat`, with `NAME.win` beside it, and `NAME_wsvec.dat` if that is there."""
+def files_at(path: Path) -> tuple[BandFile, ...]:
+    hr = BandFile.at(path, MAX_MIB, formats.SMALLER)
+    if not path.name.endswith("_hr.dat"):
+        problem = "this is the wrong kind of file: `kind: wannier90` reads NAME_hr.dat"
+        raise InputError(problem, "Check `file` and `kind`.", file=str(path))
+    name = path.name.removesuffix("_hr.dat")
+    win, wsvec = path.with_name(f"{name}.win"), path.with_name(f"{name}_wsvec.dat")
+    if not win.exists():
+        cure = "Put it there: it gives the cell."
+        raise InputError(f"there is no {win.name} beside it", cure, file=str(path))
+    others = [win, wsvec] if wsvec.exists() else [win]
+    return (hr, *(BandFile.at(other, MAX_MIB, formats.SMALLER) for other in others))
 
-    kind: Literal["wannier90"]
-    valence_bands: Count = Field(description="How many of the file's bands are filled")
-    symmetrise: bool = Field(True, description="Restore a symmetry that is slightly broken")
 
-    def _find(self, path: Path) -> tuple[BandFile, ...]:
-        hr = BandFile.at(path, MAX_MIB, formats.SMALLER)
-        if not path.name.endswith("_hr.dat"):
-            problem = "this is the wrong kind of file: `kind: wannier90` reads NAME_hr.dat"
-            raise InputError(problem, "Check `file` and `kind`.", file=str(path))
-        name = path.name.removesuffix("_hr.dat")
-        win, wsvec = path.with_name(f"{name}.win"), path.with_name(f"{name}_wsvec.dat")
-        if not win.exists():
-            cure = "Put it there: it gives the cell."
-            raise InputError(f"there is no {win.name} beside it", cure, file=str(path))
-        others = [win, wsvec] if wsvec.exists() else [win]
-        return (hr, *(BandFile.at(other, MAX_MIB, formats.SMALLER) for other in others))
+def read(bands: WannierBands, carriers: Carriers) -> Reading:
+    with about(bands.files[0].path):
+        return _reading(bands.files, carriers, bands.valence_bands, bands.window, bands.symmetrise)
 
-    def _read(self, carriers: Carriers) -> Reading:
-        with about(self._files[0].path):
-            return _reading(self._files, carriers, self.valence_bands, self.window, self.symmetrise)
 
-    @property
-    def is_polar(self) -> bool:
-        return win_of(self._files[1]).crystal.is_polar
+def is_polar(bands: WannierBands) -> bool:
+    return win_of(bands.files[1]).crystal.is_polar
