@@ -1,22 +1,19 @@
 """Checks of the engine for full bands."""
 
-import warnings
 from typing import Any
 
 import numpy as np
-import xarray as xr
 from scipy.constants import e, hbar, m_e
 from scipy.integrate import quad
 from scipy.special import i0e, i1e
 
 import ssmc
-from ssmc.inputs.errors import ValidityWarning
 from ssmc.physics.constants import Array
 from ssmc.study import load_material
 from ssmc.validation.comparison import Comparison
 from ssmc.validation.degenerate import SILICON
 from ssmc.validation.exact import thermal_voltage
-from ssmc.validation.runs import TEMPERATURE, compare, run
+from ssmc.validation.runs import TEMPERATURE, compare, run_quietly
 
 SPREAD = 0.003  # allowed for the mesh
 SPACING, HOPPING, RATE = 5e-10, 0.25, 1e13  # of the cosine band: m, eV and 1/s
@@ -67,19 +64,13 @@ def silicon_valleys(**keys: Any) -> dict[str, Any]:
     return {"extends": "si", "valleys": None, "comparison": None, "bands": bands | keys}
 
 
-def _run(cores: int, **study: Any) -> xr.Dataset:
-    with warnings.catch_warnings():  # these check the solver, wherever the model may fail
-        warnings.simplefilter("ignore", ValidityWarning)
-        return run(cores, **study)
-
-
 def cosine(cores: int) -> list[Comparison]:
     comparisons = []
     for direction in ([1, 0, 0], [1, 1, 1]):
         fields = [f"{field} V/m" for field in COSINE_FIELDS]
         precision = {"drift_velocity": "0.07%", "mean_energy": "0.07%"}
         study = {"field": fields, "field_direction": direction, "precision": precision}
-        found = _run(cores, material=cosine_band(), **study)
+        found = run_quietly(cores, material=cosine_band(), **study)
         for index, field in enumerate(COSINE_FIELDS):
             case = "Cosine band, ⟨{}{}{}⟩, {:g} kV/cm".format(*direction, field / 1e5)
             expected = cosine_transport(field, direction)
@@ -90,7 +81,7 @@ def cosine(cores: int) -> list[Comparison]:
 
 
 def _against_valleys(cores: int, case: str, names: list[str], **study: Any) -> list[Comparison]:
-    found, valleys = (_run(cores, material=m, **study) for m in (silicon_valleys(), "si"))
+    found, valleys = (run_quietly(cores, material=m, **study) for m in (silicon_valleys(), "si"))
     for name in names:
         found[f"{name}_stderr"] = np.hypot(found[f"{name}_stderr"], valleys[f"{name}_stderr"])
     expected = {name: float(valleys[name]) for name in names}
@@ -133,7 +124,7 @@ def kane_equilibrium(cores: int) -> list[Comparison]:
 def degenerate_valleys(cores: int) -> list[Comparison]:
     doping, _, mobility, _, energy = SILICON[-1]
     study = {"doping": f"{doping} cm^-3", "statistics": "fermi-dirac", "precision": "0.1%"}
-    found = _run(cores, material=silicon_valleys(), field=0, **study)
+    found = run_quietly(cores, material=silicon_valleys(), field=0, **study)
     expected = {"mobility": mobility * 1e-4, "mean_energy": energy}
     return compare("exact", f"si on a mesh, {doping} cm⁻³", found, expected, "Quadrature", SPREAD)
 
@@ -155,8 +146,8 @@ def _hole_energy() -> float:
 def holes_at_rest(cores: int) -> list[Comparison]:
     """Three warped bands that touch must keep equilibrium, and obey Einstein's relation."""
     holes = {"material": "si-full-band", "carriers": "holes"}
-    still = _run(cores, **holes, field=0, precision={"mean_energy": "0.07%"})
-    driven = _run(cores, **holes, field="100 V/cm", precision={"mobility": "0.1%"})
+    still = run_quietly(cores, **holes, field=0, precision={"mean_energy": "0.07%"})
+    driven = run_quietly(cores, **holes, field="100 V/cm", precision={"mobility": "0.1%"})
     ratio = still.diffusion_transverse_plain / (driven.mobility * _KT)
     still["einstein_ratio"] = ratio.assign_attrs(units="1")
     still["einstein_ratio_stderr"] = ratio * np.hypot(

@@ -7,6 +7,10 @@ from scipy.constants import e, k, m_e
 from scipy.integrate import quad
 from scipy.stats import exponnorm
 
+from ssmc.statistics.ionisation import ALPHA
+from ssmc.validation.comparison import Comparison
+from ssmc.validation.runs import compare, run_quietly
+
 MASS, LIFETIME, THRESHOLD = 0.32, 1e-13, 1.0
 RATE = 1e8  # so small that ionisation changes the distribution by less than 1e-4
 
@@ -36,3 +40,16 @@ def lucky_coefficient(field: float, temperature: float = 300.0) -> float:
     onset = np.sqrt(2 * THRESHOLD / kt)
     ends = [(-onset, 0), (0, onset), (onset, np.inf)]
     return float(sum(quad(rate, *pair, epsabs=0)[0] for pair in ends) / drift)
+
+
+def lucky_carriers(cores: int) -> list[Comparison]:
+    """At the first field plain sampling finds α, and at the second, splitting does."""
+    comparisons = []
+    for field in (2.5e6, 1.2e6):
+        study = {"field": f"{field} V/m", "precision": {ALPHA: "1.2%"}}
+        found = run_quietly(cores, material=lucky_material(), **study)
+        case = f"Lucky carriers, {field / 1e5:g} kV/cm, {'split' if found.replicas else 'plain'}"
+        comparisons += compare(
+            "exact", case, found, {ALPHA: lucky_coefficient(field)}, "Quadrature"
+        )
+    return comparisons

@@ -1,11 +1,13 @@
 """Run a study of the validation, and set its results beside their references."""
 
+import warnings
 from collections.abc import Mapping
 from typing import Any
 
 import xarray as xr
 
 import ssmc
+from ssmc.inputs.errors import ValidityWarning
 from ssmc.validation.comparison import Comparison, Kind
 
 TEMPERATURE = 300.0
@@ -14,6 +16,12 @@ TEMPERATURE = 300.0
 def run(cores: int, **study: Any) -> xr.Dataset:
     tree = ssmc.run(study | {"temperature": f"{TEMPERATURE} K"}, cores=cores)
     return tree.to_dataset().squeeze()
+
+
+def run_quietly(cores: int, **study: Any) -> xr.Dataset:
+    with warnings.catch_warnings():  # these check the solver, wherever the model may fail
+        warnings.simplefilter("ignore", ValidityWarning)
+        return run(cores, **study)
 
 
 def compare(

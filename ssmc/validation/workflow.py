@@ -4,12 +4,13 @@ from pathlib import Path
 
 from ssmc.report.style import figure_folder, save
 from ssmc.results.store import write_summary
-from ssmc.validation import checks, figures, full_bands, perturbo, presets, rode
+from ssmc.validation import checks, figures, full_bands, ionisation, perturbo, presets, rode
 from ssmc.validation.comparison import write_table
 from ssmc.validation.runs import TEMPERATURE
 
 __all__ = ["validate"]
 
+SLOW_CHECKS = (*full_bands.CHECKS, ionisation.lucky_carriers)
 _TITLES = {
     "exact": "The solver's error: exact solutions",
     "benchmark": "The solver's error: published codes",
@@ -24,9 +25,7 @@ def validate(out_dir: Path, cores: int, perturbo_file: Path | None = None) -> bo
     folder = figure_folder(out_dir)
     solver = perturbo.mobility(perturbo_file, cores) if perturbo_file else []
     solver += [
-        comparison
-        for check in (*checks.SOLVER_CHECKS, *full_bands.CHECKS)
-        for comparison in check(cores)
+        comparison for check in (*checks.SOLVER_CHECKS, *SLOW_CHECKS) for comparison in check(cores)
     ]
     velocity, canali = checks.silicon_velocity(cores)
     mobility, masetti = checks.silicon_mobility(cores)

@@ -7,7 +7,7 @@ import pytest
 from matplotlib.image import imread
 
 from ssmc.study import load_material
-from ssmc.validation import checks, exact, full_bands, presets
+from ssmc.validation import checks, exact, presets, workflow
 from ssmc.validation.workflow import validate
 
 
@@ -16,7 +16,7 @@ def outcome(tmp_path_factory):
     folder = tmp_path_factory.mktemp("validation")
     with pytest.MonkeyPatch.context() as patch:  # the others' rate tables take minutes
         patch.setattr(presets, "fitted_presets", lambda: [load_material("si-fitted")])
-        patch.setattr(full_bands, "CHECKS", ())  # tests/engines has them on coarser meshes
+        patch.setattr(workflow, "SLOW_CHECKS", ())  # other tests have rougher ones
         return validate(folder, cores=2), folder
 
 

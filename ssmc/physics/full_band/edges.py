@@ -68,7 +68,8 @@ def valley_axes(places: Array, reciprocal: Array) -> Array:
     """From Γ to minima off it: Cartesian, rounded, and with a largest component of ±1."""
     axes = nearest_images(places, reciprocal) @ reciprocal
     axes /= np.maximum(np.abs(axes).max(axis=1, keepdims=True), 1e-300)
-    axes = (axes * (np.abs(axes) > 0.03)).round(6)
+    axes[np.abs(axes) < 0.03] = 0
+    axes[:] = axes.round(6)
     return np.asarray(axes * np.sign(axes[range(len(axes)), (axes != 0).argmax(axis=1)])[:, None])
 
 
