@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALLED := .venv/.installed
 LOWEST := .venv-lowest
 
-.PHONY: run test test-lowest test-slurm lint install pins
+.PHONY: run test test-validate test-lowest test-slurm lint install pins
 
 # Run the default study, and say where its report is.
 run: $(INSTALLED)
@@ -13,6 +13,9 @@ run: $(INSTALLED)
 test: $(INSTALLED)
 	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest --numprocesses 2 --dist loadfile \
 		--no-loadscope-reorder
+
+test-validate: $(INSTALLED)
+	$(BIN)/python -m pytest -m validation tests/validation
 
 # At the lower bounds in pyproject.toml, some of which have wheels for Python 3.11 only.
 test-lowest: $(LOWEST)/.installed

@@ -15,7 +15,7 @@ pytest.register_assert_rewrite("kit")
 # These begin first, so that no core is left with a long file at the end.
 SLOWEST = [
     "report",
-    "test_validate.py",
+    "test_mesh_engine.py",
     "test_intervals.py",
     "test_faults.py",
     "test_gamma_study.py",

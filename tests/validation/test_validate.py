@@ -10,6 +10,8 @@ from ssmc.study import load_material
 from ssmc.validation import checks, exact, presets, workflow
 from ssmc.validation.workflow import validate
 
+pytestmark = pytest.mark.validation
+
 
 @pytest.fixture(scope="module")
 def outcome(tmp_path_factory):
