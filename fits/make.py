@@ -1,4 +1,4 @@
-"""Make a fitted preset: `python fits/make.py NAME [--cores N]`. See docs/materials.md.
+"""Make a fitted preset: `python fits/make.py NAME [--cores N]`. See docs/presets.md.
 
 fits/NAME holds the material to start from (start.yaml), the fit files, and plan.yaml: the tables
 to compute from published formulas, the order of the fits, and the comparison to measure.
