@@ -16,7 +16,7 @@ from ssmc.output.folder import Folder
 from ssmc.output.ownership import seems_running
 from ssmc.output.status import Status
 from ssmc.physics.constants import Array
-from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE_REASON
+from ssmc.statistics.ionisation import ALPHA
 
 __all__ = ["CARRIERS", "Estimate", "Sweep", "read_sweeps"]
 
@@ -85,9 +85,7 @@ def _refuse_unfinished(path: Path) -> None:
 
 def _refuse_unconverged(results: xr.Dataset, sweep: Sweep) -> None:
     reasons = np.array(results["reason"].values.tolist())
-    # A sweep from zero to breakdown has such points, and they have met every other target.
-    never_ionises = reasons == NEGLIGIBLE_REASON
-    if not (bad := np.argwhere(~(results["converged"].values | never_ionises))).size:
+    if not (bad := np.argwhere(~results["converged"].values)).size:
         return
     places = [f"{sweep.place(*at)} ({reasons[tuple(at)]})" for at in bad[:_POINTS_SHOWN]]
     places += ["others, which summary.csv lists"] * (len(bad) > _POINTS_SHOWN)

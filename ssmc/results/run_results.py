@@ -11,7 +11,7 @@ from ssmc.physics.constants import Array
 from ssmc.physics.point import Point
 from ssmc.statistics.estimates import disagreement
 from ssmc.statistics.hall import TENSOR
-from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE_REASON, ROUGHEST
+from ssmc.statistics.ionisation import ALPHA, NEGLIGIBLE, ROUGHEST
 from ssmc.statistics.linear import UNDEFINED, Estimate
 from ssmc.statistics.stopping import LEAST_TRAJECTORIES, shortfall, trend, unsteadiness
 from ssmc.statistics.verdict import UNDECIDED
@@ -99,15 +99,15 @@ def with_split_run(values: Values, split: SplitRun) -> Values:
     """The exact run's values, with α and what it cost."""
     sums, short, point = split.sums, split.shortfall, split.run.point
     assert sums
-    reason = _shortfall(split, LEAST_REPLICAS)
-    if split.is_negligible:
-        reason = NEGLIGIBLE_REASON
+    reason = "" if split.is_negligible else _shortfall(split, LEAST_REPLICAS)
     if sums["ionisation"]["beyond"] > MOST_IONISED_BEYOND * sums["ionisation"]["rate"]:
         share = sums["ionisation"]["beyond"] / sums["ionisation"]["rate"]
         reason = f"{share:.0%} of the ionisations happen past {point.material.describe_top()}"
     others = values["undefined"].replace(RARE_IONISATION, "").strip("; ")
     missing = "" if split.coefficient.value > 0 else f"{ALPHA} is too small to resolve"
-    if short.factor > values["work_needed"]:
+    if split.is_negligible:  # which answers any target
+        missing = f"{ALPHA} is below {NEGLIGIBLE / 100:g} /cm, too small to resolve"
+    elif short.factor > values["work_needed"]:
         values = values | {"limiting_quantity": ALPHA, "work_needed": short.factor}
     return (
         values

@@ -50,7 +50,7 @@ class RunWarnings:
             self.add(concern, where, f"by {score:.0f} standard errors")
         if has_gamma:
             return
-        # A sweep from weak fields up has no α at first. If that was a target, `reason` says so.
+        # A sweep from weak fields up has no α at first. If that misses a target, `reason` says so.
         why = "; ".join(part for part in values["undefined"].split("; ") if ALPHA not in part)
         if why and "B lies along" not in why:
             self.add(why[0].upper() + why[1:], where)

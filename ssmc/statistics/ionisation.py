@@ -10,7 +10,6 @@ ALPHA = "ionisation_coefficient"
 # few are a skewed sample, so a rougher α is none, and no run stops on a looser target.
 ROUGHEST, LOOSEST_TARGET = 0.3, 0.1
 NEGLIGIBLE = 1e-6  # 1/m: no effort is spent on a smaller α
-NEGLIGIBLE_REASON = f"{ALPHA} is below {NEGLIGIBLE / 100:g} /cm, too small to resolve"
 DRIFT_SHARE = 0.25  # of α's target, for the drift velocity that a split run's rate is divided by
 
 # In steps of a plain run: how long one is tried, what the shortest split run costs, and what

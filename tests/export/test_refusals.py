@@ -16,7 +16,6 @@ from ssmc.export.sweeps import read_sweeps
 from ssmc.output.folder import Folder
 from ssmc.output.ownership import claim
 from ssmc.output.status import Status
-from ssmc.statistics.ionisation import NEGLIGIBLE_REASON
 
 
 @pytest.fixture
@@ -59,10 +58,6 @@ def test_conditions_are_chosen_and_never_guessed(tmp_path, refused):
 def test_points_that_did_not_converge_count_only_if_they_are_exported(tmp_path, refused):
     results = simulated("silicon")
     results.converged[3, 0], results.reason[3, 0] = False, "ran away"
-    results.converged[1, 1], results.reason[1, 1] = (
-        False,
-        NEGLIGIBLE_REASON,
-    )
     folder = [store(results, tmp_path / "run")]
     refused(folder, "1 of 27 points did not converge: 2000 V/cm and 1e+16 cm^-3 (ran away)")
     assert read_sweeps(folder, {"doping": "0"}, ())[0].dopings.tolist() == [0]

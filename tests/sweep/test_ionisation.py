@@ -111,8 +111,8 @@ def test_a_sweep_down_to_zero_field(brief_splitting, tmp_path):
     value, error = measured(tree, ALPHA)
     assert np.isnan(value[:2]).all() and tree["replicas"].values.ravel()[2]
     assert (abs(value[2:] - [*map(lucky_coefficient, (1.5e6, 5e6))]) < SIGMAS * error[2:]).all()
-    assert tree["converged"].values.ravel().tolist() == [True, False, True, True]
-    assert "too small to resolve" in tree["reason"].values.ravel()[1]
+    assert tree["converged"].all()
+    assert "is below 1e-08 /cm" in tree["undefined"].values.ravel()[1]
 
     write_store(tree, tmp_path / "results.zarr")
     write_summary(tree, tmp_path / "summary.csv")
