@@ -146,7 +146,7 @@ def _hole_energy() -> float:
 def holes_at_rest(cores: int) -> list[Comparison]:
     """Three warped bands that touch must keep equilibrium, and obey Einstein's relation."""
     holes = {"material": "si-full-band", "carriers": "holes"}
-    still = run_quietly(cores, **holes, field=0, precision={"mean_energy": "0.07%"})
+    still = run_quietly(cores, **holes, field=0, trajectories=16384)
     driven = run_quietly(cores, **holes, field="100 V/cm", precision={"mobility": "0.1%"})
     ratio = still.diffusion_transverse_plain / (driven.mobility * _KT)
     still["einstein_ratio"] = ratio.assign_attrs(units="1")
