@@ -15,10 +15,9 @@ from ssmc.inputs.quantities import Quantity
 from ssmc.physics.band import Band
 from ssmc.physics.comparison import Comparison, CurveName
 from ssmc.physics.equilibrium import equilibrium_of
+from ssmc.physics.full_band.any_bands import AnyBands
 from ssmc.physics.full_band.dispersion import Carriers
-from ssmc.physics.full_band.kinds import AnyBands
 from ssmc.physics.full_band.lacking import refuse_lacking
-from ssmc.physics.full_band.summary import edges_of
 from ssmc.physics.magnitudes import refuse_impossible
 from ssmc.physics.mechanisms import AnyMechanism
 from ssmc.physics.mechanisms.base import Host
@@ -127,6 +126,8 @@ class Material(Model):
         """The material for electrons and for holes, as far as it has their bands and mechanisms."""
         if not self.bands:
             return [self]
+        from ssmc.physics.full_band.summary import edges_of
+
         copies = [self.model_copy(update={"carriers": kind}) for kind in edges_of(self.bands)[0]]
         return [copy for copy in copies if copy.acting_mechanisms]
 

@@ -8,7 +8,6 @@ from ssmc.inputs.model import with_valid_keys
 from ssmc.inputs.nested import as_list, as_mapping, entry
 from ssmc.inputs.text import has_controls
 from ssmc.inputs.validation import validate
-from ssmc.physics.full_band.kinds import AnyBands
 from ssmc.physics.laws import Law
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms import AnyMechanism
@@ -26,7 +25,6 @@ def _by_kind(union: Any) -> dict[str, Any]:
 
 _MECHANISMS = _by_kind(AnyMechanism)
 _LAWS = _by_kind(Law)
-_BANDS = _by_kind(AnyBands)
 
 
 def spelled(name: Any, known: Iterable[str]) -> Any:
@@ -89,7 +87,9 @@ def build_material(data: Mapping[str, Any]) -> Material:
         data["valleys"] = valleys
     if isinstance(data.get("bands"), Mapping):
         with under("bands"):
-            data["bands"] = _with_kind(data["bands"], _BANDS)
+            from ssmc.physics.full_band.kinds import Kinds
+
+            data["bands"] = _with_kind(data["bands"], _by_kind(Kinds))
     if (mechanisms := _named(data, "mechanisms")) is not None:
         for name, mechanism in mechanisms.items():
             if isinstance(mechanism, Mapping):

@@ -8,7 +8,6 @@ from ssmc.inputs.errors import InputError
 from ssmc.physics.approximations import ELASTIC_CURE, strained
 from ssmc.physics.double_counting import double_counting
 from ssmc.physics.full_band.edge_valley import in_valleys
-from ssmc.physics.full_band.summary import edges_of
 from ssmc.physics.magnitudes import implausible
 from ssmc.physics.material import Material
 from ssmc.physics.point import Vector
@@ -59,6 +58,8 @@ def refuse_unusable_bands(materials: Sequence[Material], *, search: bool) -> Non
         problem = "the sweep changes how many minima the bands have, and so the results' valleys"
         raise InputError(problem, "Split it into studies.", key="bands")
     for bands in (material.bands for material in sampled):
+        from ssmc.physics.full_band.summary import edges_of  # which valleys need not load
+
         # A file says which bands are filled, and its reader knows a metal.
         if bands and not bands.file_hashes and len(edges_of(bands)[0]) == 2 and bands.gap() < -1e-6:
             problem = f"the valence and conduction bands overlap by {-bands.gap():.3g} eV: a metal"

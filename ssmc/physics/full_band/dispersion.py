@@ -60,6 +60,9 @@ def check_filling(bands: int, filled: int, carriers: Carriers) -> None:
 class FullBands(Model):
     """Subclasses add a `kind`, their parameters, and `dispersion`."""
 
+    if TYPE_CHECKING:
+        kind: str
+
     window: Annotated[float, Quantity("eV")] | None = Field(
         None, description="The kinetic energy up to which states are kept"
     )

@@ -1,15 +1,17 @@
 """A parabolic valley like the edge of full bands, for estimates that must not wait for a mesh."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ssmc.inputs.errors import InputError, under
 from ssmc.physics.band import Band
 from ssmc.physics.constants import Array
-from ssmc.physics.full_band.edges import Edge, valley_axes
 from ssmc.physics.material import Material
 from ssmc.physics.mechanisms.function import sphere
+
+if TYPE_CHECKING:
+    from ssmc.physics.full_band.edges import Edge
 
 HEAVIEST = 100.0  # free-electron masses: stands for that of a band that is flat in some direction
 
@@ -23,8 +25,10 @@ class _Valley(Band):
         return self.weight * super().density_of_states(energy)
 
 
-def _valley(edge: Edge, count: int | None) -> Band:
+def _valley(edge: "Edge", count: int | None) -> Band:
     """A sphere; or spheroids, with an axis for each pair of opposite minima."""
+    from ssmc.physics.full_band.edges import valley_axes  # which valleys need not load
+
     if (tensor := edge.inverse_mass_tensor) is not None:
         mass = np.maximum(np.linalg.eigvalsh(tensor), 1 / HEAVIEST).prod() ** (-1 / 3)
         states = mass**1.5

@@ -7,8 +7,6 @@ from pydantic import Field, PrivateAttr
 
 from ssmc.inputs.errors import InputError
 from ssmc.physics.full_band.dispersion import FullBands
-from ssmc.physics.full_band.files.kinds import PerturboBands
-from ssmc.physics.full_band.files.source import BandFile
 from ssmc.physics.mechanisms.base import Channel, Host, Mechanism
 
 
@@ -18,7 +16,7 @@ class PerturboRates(Mechanism):
     kind: Literal["perturbo"]
     file: str = Field(description="The NAME_imsigma.yml that gives the bands too")
     final_state: Literal["thermal"] = Field(description="The file holds no final states")
-    _file: BandFile = PrivateAttr()
+    _file: Any = PrivateAttr()  # a `BandFile`
     _tables: dict[str, Any] = PrivateAttr()  # by carriers
 
     def model_post_init(self, context: Any) -> None:
@@ -35,7 +33,7 @@ class PerturboRates(Mechanism):
         return {self._file.path.name: self._file.sha256}
 
     def check_bands(self, bands: FullBands | None) -> None:
-        hashes = bands.file_hashes.values() if isinstance(bands, PerturboBands) else ()
+        hashes = bands.file_hashes.values() if bands and bands.kind == self.kind else ()
         if self._file.sha256 not in hashes:
             cure = f"Give `bands: {{kind: perturbo, file: {self._file.path.name}}}`."
             raise InputError("these rates belong to the states of their own file", cure, key="file")
