@@ -1,14 +1,13 @@
 """Have the kernel ready before any work is timed."""
 
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from threading import Lock
-
-from filelock import FileLock
 
 from ssmc.batches.flights import record_flights
 from ssmc.engines.choice import engine_for
 from ssmc.engines.interface import Sampler, Schedule
 from ssmc.engines.source import COMPILED, source_hash
+from ssmc.engines.vectors.cache_files import taking_turns
 from ssmc.engines.vectors.cache_folder import node_folder
 from ssmc.physics.material import Material
 from ssmc.physics.point import Point
@@ -40,11 +39,9 @@ def warm_up(point: Point | None = None) -> None:
         if point and kind == "mesh":  # a simpler material would need a mesh of its own
             # Its tables can be slow, and the node's other processes need not wait for them.
             sampler = engine_for(point).sampler("local", None, None, cheap=True)
-        # The lock only saves work, so one that fails or is never freed is done without.
         if folder := node_folder():
-            with suppress(OSError, NotImplementedError):
-                lock = FileLock(folder / f"{source_hash(*COMPILED)}-{kind}.lock", _PATIENCE_SECONDS)
-                stack.enter_context(lock)
+            lock = folder / f"{source_hash(*COMPILED)}-{kind}.lock"
+            stack.enter_context(taking_turns(lock, _PATIENCE_SECONDS))
         if sampler:
             _take_a_step(sampler)
         else:

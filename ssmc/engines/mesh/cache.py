@@ -6,10 +6,9 @@ differ in the last place between the processors that build them.
 
 import hashlib
 import os
-import tempfile
 import time
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
@@ -23,6 +22,7 @@ import numpy as np
 from ssmc.engines.mesh.file import Content, blank, content_of, mesh_in
 from ssmc.engines.mesh.mesh import Mesh
 from ssmc.engines.source import source_hash
+from ssmc.engines.vectors.cache_files import taking_turns, write_whole
 from ssmc.engines.vectors.cache_folder import cache_folder
 from ssmc.physics.material import Material
 
@@ -73,17 +73,6 @@ def _is_intact(path: Path) -> bool:
     return False
 
 
-def _write(content: Content, path: Path) -> None:
-    """It appears by one rename."""
-    descriptor, unfinished = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
-    try:
-        with open(descriptor, "wb") as file:
-            file.write(content.data)
-        os.replace(unfinished, path)
-    finally:
-        Path(unfinished).unlink(missing_ok=True)
-
-
 def _prune(folder: Path) -> None:
     idle = time.time() - IN_USE_SECONDS
     newest_first = sorted(folder.glob("*.mesh"), key=os.path.getmtime, reverse=True)
@@ -109,23 +98,17 @@ def _read(folder: Path, pattern: str) -> Loaded | None:
 
 
 def _from_folder(pattern: str, make: Callable[[], Loaded], announce: Callable[[], None]) -> Loaded:
-    from filelock import FileLock
-
     folder = cache_folder()
     if folder and (loaded := _read(folder, pattern)):
         return loaded
     announce()
     if not folder:
         return make()
-    with ExitStack() as stack:
-        # The lock only saves work, so one that fails or is never freed is done without.
-        with suppress(OSError, NotImplementedError):
-            lock = FileLock(folder / f"{_name_in(pattern)}.mesh.lock", PATIENCE_SECONDS)
-            stack.enter_context(lock)
+    with taking_turns(folder / f"{_name_in(pattern)}.mesh.lock", PATIENCE_SECONDS):
         if not (loaded := _read(folder, pattern)):
             loaded = make()
             with suppress(OSError):  # a full disk is no reason to stop
-                _write(loaded.content, folder / loaded.file)
+                write_whole(folder / loaded.file, loaded.content.data)
                 _prune(folder)
     return loaded
 
@@ -198,7 +181,7 @@ def keep(material: Material, folder: Path, wanted: str, announce: Callable[[], N
         with suppress(OSError):
             os.link(cache / loaded.file, path)  # which takes no room
     if not _is_intact(path):
-        _write(loaded.content, path)
+        write_whole(path, loaded.content.data)
     return path
 
 

@@ -10,7 +10,6 @@ import os
 import pickle
 import re
 import sys
-import tempfile
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -22,6 +21,7 @@ import numpy as np
 from numba.core import caching, compiler, serialize
 
 from ssmc.engines.source import COMPILED, source_hash
+from ssmc.engines.vectors.cache_files import write_whole
 from ssmc.engines.vectors.cache_folder import cache_folder, is_private, warn_of_cache
 
 __all__ = ["CodeCache"]
@@ -47,13 +47,7 @@ def _read(path: Path) -> bytes | None:
 
 
 def _write(path: Path, content: bytes) -> None:
-    descriptor, partial = tempfile.mkstemp(".partial", f"{path.name}.", path.parent)
-    try:
-        with open(descriptor, "wb") as file:
-            file.write(_checksum(path, content) + content)
-        os.replace(partial, path)
-    finally:
-        Path(partial).unlink(missing_ok=True)
+    write_whole(path, _checksum(path, content) + content)
 
 
 def _prune(folder: Path) -> None:
